@@ -1,0 +1,4 @@
+import { configure } from 'wirestruct';
+import { COMPILED } from './engine.js';
+
+configure({ compile: COMPILED });
