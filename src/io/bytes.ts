@@ -1,0 +1,73 @@
+/** Bytes as the library takes them: a `Uint8Array`, a `Buffer`, any other view, or a whole buffer. */
+export type BytesLike = ArrayBufferView | ArrayBufferLike;
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+/** Goes by the tag, because `instanceof` fails for objects of another realm, such as the REPL's. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return value instanceof Uint8Array || (ArrayBuffer.isView(value) && tagOf(value) === 'Uint8Array');
+}
+
+/** A plain `Uint8Array` over the same memory, or `undefined` if the value is not bytes. */
+export function asBytes(value: unknown): Uint8Array | undefined {
+  if (ArrayBuffer.isView(value)) {
+    if (value.constructor === Uint8Array) return value as Uint8Array;
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  }
+  return tagOf(value).endsWith('ArrayBuffer') ? new Uint8Array(value as ArrayBuffer) : undefined;
+}
+
+/** Input ready for indexing. It may still be a `Buffer`: cut it with `viewOf` or `copyOf` only. */
+export function inputBytes(input: BytesLike): Uint8Array {
+  if (input instanceof Uint8Array) return input;
+  const bytes = asBytes(input);
+  if (bytes) return bytes;
+  const hint = typeof input === 'string' ? '; use fromHex(text) or a TextEncoder' : '';
+  throw new TypeError(`Expected bytes (a Uint8Array, a view or an ArrayBuffer), got ${tagOf(input)}${hint}`);
+}
+
+export function viewOf(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);
+}
+
+export function copyOf(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array<ArrayBuffer> {
+  const size = end - start;
+  const copy = new Uint8Array(size);
+  // For a few bytes a loop is cheaper than making the view that `set` needs.
+  if (size > 64) copy.set(viewOf(bytes, start, end));
+  else for (let index = 0; index < size; index++) copy[index] = bytes[start + index];
+  return copy;
+}
+
+export function startsWith(bytes: Uint8Array, at: number, prefix: Uint8Array): boolean {
+  for (let index = 0; index < prefix.length; index++) if (bytes[at + index] !== prefix[index]) return false;
+  return true;
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && startsWith(a, 0, b);
+}
+
+export function allZero(bytes: Uint8Array, start = 0, end = bytes.length): boolean {
+  for (let index = start; index < end; index++) if (bytes[index] !== 0) return false;
+  return true;
+}
+
+/** The first place from `start`, in steps of `unit`, where `needle` lies wholly before `end`; else -1. */
+export function findBytes(
+  bytes: Uint8Array,
+  needle: Uint8Array,
+  start: number,
+  end: number,
+  unit = 1,
+): number {
+  const first = needle[0];
+  for (let at = start; at + needle.length <= end; at += unit) {
+    if (bytes[at] === first && startsWith(bytes, at, needle)) return at;
+  }
+  return -1;
+}

@@ -1,0 +1,30 @@
+// Controls, line separators, lone surrogates and invisible format characters such as bidi overrides.
+const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
+const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+/** Escapes whatever a terminal would act on instead of showing. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    const code = character.codePointAt(0) ?? 0;
+    const hex = code.toString(16);
+    if (code > 0xffff) return `\\u{${hex}}`;
+    return (
+      SHORT_ESCAPES[character] ?? (code > 0xff ? `\\u${hex.padStart(4, '0')}` : `\\x${hex.padStart(2, '0')}`)
+    );
+  });
+}
+
+/** Text in double quotes, escaped, and cut after `most` characters. */
+export function quote(text: string, most = 60): string {
+  const shown = text.length > most ? text.slice(0, most).replace(/\p{Cs}$/u, '') : text;
+  return `"${printable(shown.replace(/["\\]/g, '\\$&'))}"${shown.length < text.length ? '…' : ''}`;
+}
+
+export function plural(count: number | bigint, noun: string): string {
+  return `${count} ${noun}${Number(count) === 1 ? '' : 's'}`;
+}
+
+/** A size in bytes, or in bits where it is not whole. */
+export function sizeText(size: number): string {
+  return size % 1 === 0 ? plural(size, 'byte') : plural(size * 8, 'bit');
+}
