@@ -1,0 +1,97 @@
+import { DefinitionError, type ParseErrorCode, type WriteErrorCode } from '../errors.js';
+import { isBytes, tagOf } from '../io/bytes.js';
+import { plural, printable, quote } from '../io/printable.js';
+
+/**
+ * What a type throws at bad bytes or a bad value. It is no `Error`, so it is cheap; the operation that
+ * catches it adds the path and offset and throws the public error.
+ */
+export class Fault {
+  /** The end of the limit that was crossed. */
+  end?: number;
+  cause?: unknown;
+
+  constructor(
+    readonly code: ParseErrorCode | WriteErrorCode,
+    readonly message: string,
+  ) {}
+}
+
+/** Thrown to restart or suspend an operation; never reaches users. */
+export class Signal {
+  constructor(readonly name: string) {}
+}
+
+/** A mistake in a declaration, found where the class and field are not known. */
+export class Mistake {
+  constructor(readonly message: string) {}
+
+  at(place: string): DefinitionError {
+    return new DefinitionError(`${printable(place)}: ${this.message}`);
+  }
+}
+
+function isStackOverflow(error: unknown): boolean {
+  return error instanceof Error && /call stack|too much recursion/i.test(error.message);
+}
+
+/** Treats whatever a user's function threw as a fault of the field. Rethrows what is not one. */
+export function toFault(
+  error: unknown,
+  code: Fault['code'] = 'check',
+  source = 'a function of this field',
+): Fault {
+  if (error instanceof Fault) return error;
+  if (error instanceof Signal || error instanceof DefinitionError) throw error;
+  if (isStackOverflow(error)) {
+    return new Fault(
+      'too-deep',
+      'the nesting is deeper than the call stack allows, whatever limits.depth says',
+    );
+  }
+  const reason = (error as Error | undefined)?.message ?? error;
+  const fault = new Fault(code, `${source} threw: ${printable(String(reason))}`);
+  fault.cause = error;
+  return fault;
+}
+
+/** A value in a few safe words, for messages. */
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return printable(String(value));
+  if (isBytes(value)) return plural(value.length, 'byte');
+  if (Array.isArray(value)) return `an array of ${plural(value.length, 'item')}`;
+  const name = String(Object.getPrototypeOf(value)?.constructor?.name || tagOf(value));
+  return name === 'Object' ? 'a plain object' : `an instance of ${printable(name)}`;
+}
+
+export function wrongType(expected: string, value: unknown): Fault {
+  return new Fault('type', `expected ${expected}, got ${describe(value)}`);
+}
+
+/** The end of a message about a wrong name: the likely one, or else all that there are. */
+export function suggest(wrong: string, names: Iterable<string>): string {
+  const known = [...names];
+  const letters = (name: string): string => [...name.toLowerCase().replace(/[-_]/g, '')].sort().join('');
+  const dropsOne = (long: string, short: string): boolean =>
+    long.length === short.length + 1 &&
+    [...long].some((_, at) => long.slice(0, at) + long.slice(at + 1) === short);
+  const near = known.find(
+    (name) => letters(name) === letters(wrong) || dropsOne(name, wrong) || dropsOne(wrong, name),
+  );
+  if (near !== undefined) return `did you mean ${quote(near)}?`;
+  if (known.length === 0) return 'there are none';
+  return `use one of: ${printable(known.slice(0, 30).join(', '))}${known.length > 30 ? ', …' : ''}`;
+}
+
+/** Refuses a misspelt option, which would otherwise be ignored. */
+export function checkOptionNames(options: unknown, known: readonly string[], owner: string): void {
+  if (typeof options !== 'object' || options === null) {
+    throw new Mistake(`${owner} takes an object of options, not ${describe(options)}`);
+  }
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new Mistake(`${owner} has no option ${quote(unknown)}; ${suggest(unknown, known)}`);
+}

@@ -1,0 +1,323 @@
+import { getRun } from '../io/bits.js';
+import { sameBytes } from '../io/bytes.js';
+import { toHex } from '../io/hex.js';
+import { plural, sizeText } from '../io/printable.js';
+import type { Amount } from '../struct/amount.js';
+import { Codec, coreOf, inSequence, type Measure } from '../struct/codec.js';
+import { describe, Fault, Mistake, wrongType } from '../struct/fault.js';
+import type { Link } from '../struct/link.js';
+import { isList, same } from '../struct/values.js';
+import type { Cursor } from '../walk/cursor.js';
+import type { Reader } from '../walk/reader.js';
+import type { List } from '../walk/slots.js';
+import type { Span } from '../walk/span.js';
+import type { Writer } from '../walk/writer.js';
+import type { Prefix } from './extent.js';
+
+export interface TypedArrayClass {
+  new (length: number): ArrayLike<unknown>;
+  from(items: never): ArrayLike<unknown>;
+}
+
+/** How an array ends. With none of these, it goes on to the nearest limit. */
+export interface Ending {
+  readonly count?: Amount;
+  readonly prefix?: Prefix;
+  readonly until?: (item: unknown, scope: unknown) => unknown;
+  /** A terminator that is an item, or else one that is bytes. */
+  readonly lastItem?: unknown;
+  readonly lastBytes?: Uint8Array;
+  /** The length in bytes of the limit made for it, which its default has to fill. */
+  readonly length?: Amount;
+  /** Whether no ending was given at all. */
+  readonly missing?: boolean;
+}
+
+/** Up to this count, a short array is read as far as it goes, so that the error can name the item. */
+const FEW = 1024;
+
+export class ArrayCodec extends Codec {
+  readonly toEnd: boolean;
+
+  constructor(
+    readonly element: Codec,
+    readonly ending: Ending,
+    readonly typed: TypedArrayClass | undefined,
+  ) {
+    super();
+    const { count, prefix, until, lastItem, lastBytes } = ending;
+    this.toEnd = !(count || prefix || until || lastBytes) && lastItem === undefined;
+  }
+
+  get name(): string {
+    return `${this.element.name}[]`;
+  }
+
+  read(reader: Reader): unknown {
+    const { element } = this;
+    const { until, lastItem } = this.ending;
+    const list = this.resumeList(reader) ?? this.beginList(reader);
+    const items = list.items as unknown[];
+    const parentSpan = reader.span;
+    const itemSpans = this.holdItems(parentSpan, items) ? parentSpan : undefined;
+    for (let index = items.length; ; index++) {
+      const { pos } = reader;
+      list.resumeAt = pos;
+      list.done = index;
+      list.seen = index;
+      list.point(index, reader.offset);
+      if (this.isOver(reader, list)) break;
+      const span = itemSpans?.open(index, undefined, element, list.from);
+      reader.span = span;
+      const item = element.read(reader);
+      span?.close(list.from, list.to ?? reader.offset);
+      if (lastItem !== undefined && same(item, lastItem)) break;
+      list.seen = items.push(item);
+      if (parentSpan) parentSpan.count = list.seen;
+      if (reader.pos === pos) reader.spend(1, 0, 'empty elements');
+      if (until?.(item, reader.scope)) break;
+      list.advance();
+    }
+    reader.made += items.length;
+    reader.span = parentSpan;
+    if (parentSpan) parentSpan.count = items.length;
+    list.resumeAt = -1;
+    reader.closeList(list);
+    return this.typed ? this.typed.from(items as never) : items;
+  }
+
+  private beginList(reader: Reader): List {
+    const start = reader.offset;
+    const count = this.ending.count?.get(reader) ?? this.ending.prefix?.read(reader);
+    if (count !== undefined && count > FEW) {
+      const least = count * this.element.measure().min;
+      const left = reader.end - reader.pos;
+      if (least > left)
+        throw reader.short(
+          least,
+          `${count} items need ${sizeText(least)} or more, but there are only ${left}`,
+        );
+    }
+    if (reader.span) reader.span.first = reader.offset;
+    const list = reader.openList(this, []);
+    list.start = start;
+    list.count = count;
+    return list;
+  }
+
+  private resumeList(reader: Reader): List | undefined {
+    const list = reader.resume(this) as List | undefined;
+    if (!list) return undefined;
+    reader.slot = list;
+    reader.list = list;
+    reader.pos = list.resumeAt;
+    (list.items as unknown[]).length = list.done;
+    return list;
+  }
+
+  /** Tells a span about its items, and whether each needs a span of its own. */
+  private holdItems(span: Span | undefined, items: object): boolean {
+    if (!span) return false;
+    const { element } = this;
+    span.hold(items, undefined, element);
+    const core = coreOf(element);
+    const plain = element.content() === element && !core.nested() && core.parts().length === 0;
+    span.stride = plain ? element.measure().fixed : undefined;
+    return span.stride === undefined;
+  }
+
+  private isOver(reader: Reader, list: List): boolean {
+    if (list.count !== undefined) return list.done >= list.count;
+    if (this.toEnd) return reader.atEnd();
+    const { lastBytes } = this.ending;
+    if (!lastBytes) return false;
+    reader.need(lastBytes.length, `an item or the terminator ${toHex(lastBytes)}`);
+    if (!startsAt(reader, reader.pos, lastBytes)) return false;
+    reader.pos += lastBytes.length;
+    return true;
+  }
+
+  write(writer: Writer, value: unknown): void {
+    if (!isList(value)) throw wrongType('an array', value);
+    const { count, prefix, until, lastItem, lastBytes } = this.ending;
+    prefix?.write(writer, value.length, 'items');
+    writer.tolerate(() => count?.put(writer, value.length));
+    if (until && value.length === 0)
+      writer.report(new Fault('length', 'is empty, but needs a last item for until to accept'));
+    const parentSpan = writer.span;
+    const spanCount = this.holdItems(parentSpan, value) ? writer.job.spanItems : 0;
+    if (parentSpan) parentSpan.first = writer.lost ? Number.NaN : writer.offset;
+    const list = writer.openList(this, value);
+    const starts: number[] = [];
+    for (let index = 0; index < value.length; index++) {
+      if (lastBytes) starts.push(writer.pos);
+      this.writeItem(writer, list, index, index < spanCount ? parentSpan : undefined);
+    }
+    writer.span = undefined;
+    list.point(value.length, writer.offset);
+    if (lastItem !== undefined) this.element.write(writer, lastItem);
+    if (lastBytes) this.writeTerminator(writer, list, starts, lastBytes);
+    writer.span = parentSpan;
+    if (parentSpan) parentSpan.count = value.length;
+    writer.closeList(list);
+    if (this.toEnd) writer.markGreedy();
+  }
+
+  private writeItem(writer: Writer, list: List, index: number, parentSpan: Span | undefined): void {
+    const { element } = this;
+    const { until, lastItem } = this.ending;
+    const { pos, frame, order, region } = writer;
+    const item = list.items[index];
+    list.seen = index;
+    list.point(index, writer.offset);
+    const span = parentSpan?.open(index, undefined, element, writer.lost ? Number.NaN : list.from);
+    writer.span = span;
+    try {
+      element.write(writer, item);
+      list.seen++;
+      if (this.toEnd && writer.pos === pos)
+        writer.report(new Fault('length', 'takes no bytes, so reading would not find it'));
+      if (lastItem !== undefined && same(item, lastItem)) {
+        writer.report(new Fault('encoding', `${describe(item)} is the terminator, where reading would stop`));
+      }
+      const isLast = index === list.items.length - 1;
+      if (until && Boolean(until(item, writer.scope)) !== isLast) {
+        const message = isLast
+          ? 'is the last item, but until does not accept it'
+          : 'until accepts it, so reading would stop here';
+        writer.report(new Fault('length', message));
+      }
+    } catch (error) {
+      writer.recover(error, { slot: list, frame, list, order, region, span }, element, pos, span);
+    }
+    if (span) writer.closeSpan(span);
+  }
+
+  private writeTerminator(
+    writer: Writer,
+    list: List,
+    starts: readonly number[],
+    terminator: Uint8Array,
+  ): void {
+    writer.putRun(terminator.length, terminator);
+    // A checksum at an item's start may turn into the terminator, so a change in it needs another look.
+    writer.called = true;
+    const index = starts.findIndex((start) => startsAt(writer, start, terminator));
+    if (index < 0) return;
+    list.key = index;
+    writer.report(
+      new Fault('encoding', `starts with the terminator ${toHex(terminator)}, where reading would stop`),
+    );
+  }
+
+  default(cursor: Cursor): unknown {
+    const { count, length } = this.ending;
+    const size = this.element.measure().fixed;
+    const wanted =
+      count?.forDefault(cursor) ?? (length && size ? Math.floor(length.forDefault(cursor) / size) : 0);
+    return this.collect(cursor, { length: wanted }, () => this.element.default(cursor));
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    if (this.typed && input instanceof this.typed) return input;
+    return isList(input) ? this.collect(cursor, input, (item) => this.element.accept(cursor, item)) : input;
+  }
+
+  override normalize(input: unknown): unknown {
+    return isList(input) ? this.asTyped(Array.from(input, (item) => this.element.normalize(item))) : input;
+  }
+
+  private collect(cursor: Cursor, source: ArrayLike<unknown>, make: (item: unknown) => unknown): unknown {
+    const items: unknown[] = [];
+    const list = cursor.openList(this, items);
+    for (let index = 0; index < source.length; index++) {
+      list.key = index;
+      list.seen = items.push(make(source[index]));
+    }
+    cursor.closeList(list);
+    return this.asTyped(items);
+  }
+
+  /** Items that a typed array would change stay as they are, for `write` to refuse. */
+  private asTyped(items: unknown[]): unknown {
+    if (!this.typed || !items.every((item) => coreOf(this.element).holds(item))) return items;
+    const typed = this.typed.from(items as never);
+    return same(typed, items) ? typed : items;
+  }
+
+  override toJSON(cursor: Cursor, value: unknown): unknown {
+    if (!isList(value)) return super.toJSON(cursor, value);
+    return Array.from(value, (item) => this.element.toJSON(cursor, item));
+  }
+
+  holds(value: unknown): boolean {
+    return (
+      (this.typed ? isList(value) : Array.isArray(value)) &&
+      this.first(value, (item) => this.element.holds(item))
+    );
+  }
+
+  override takes(input: unknown): boolean {
+    return (
+      (this.typed ? isList(input) : Array.isArray(input)) &&
+      this.first(input, (item) => this.element.takes(item))
+    );
+  }
+
+  private first(list: unknown, test: (item: unknown) => boolean): boolean {
+    return (list as unknown[]).length === 0 || test((list as unknown[])[0]);
+  }
+
+  measure(): Measure {
+    const { count, prefix, until, lastItem, lastBytes } = this.ending;
+    const item = this.element.measure();
+    const times = count?.fixed;
+    if (times !== undefined) {
+      const scaled = (size: number | undefined): number | undefined =>
+        times === 0 ? 0 : size === undefined ? size : size * times;
+      const phase = scaled(item.phase);
+      return { ...item, min: item.min * times, fixed: scaled(item.fixed), phase: phase && phase % 1 };
+    }
+    const items: Measure = {
+      min: until || lastItem !== undefined ? item.min : (lastBytes?.length ?? 0),
+      fixed: undefined,
+      phase: item.phase === 0 ? 0 : undefined,
+      aligned: item.aligned,
+      greedy: this.toEnd,
+    };
+    return prefix
+      ? { ...inSequence(prefix.codec.measure(), items), aligned: prefix.codec.measure().aligned }
+      : items;
+  }
+
+  override verify(): void {
+    const { element } = this;
+    if (element.needsExtent())
+      throw new Mistake(`each ${element.name} in it needs a length, prefix or terminator`);
+    if ((this.ending.count?.fixed ?? 0) > 1 && element.measure().greedy) {
+      throw new Mistake(
+        `each ${element.name} reads to the end, so ${plural(this.ending.count?.fixed ?? 0, 'item')} cannot be; limit it`,
+      );
+    }
+  }
+
+  override parts(): readonly Codec[] {
+    return this.ending.prefix ? [this.element, this.ending.prefix.codec] : [this.element];
+  }
+
+  override links(): readonly Link[] {
+    return this.ending.count?.links() ?? [];
+  }
+
+  override needsExtent(): boolean {
+    return this.ending.missing === true;
+  }
+
+  override adapts(): boolean {
+    return (this.ending.count ?? this.ending.length)?.callback !== undefined;
+  }
+}
+
+function startsAt(cursor: Reader | Writer, pos: number, bytes: Uint8Array): boolean {
+  return sameBytes(getRun(cursor.bytes, pos, bytes.length, cursor.frame.layout.lsb), bytes);
+}

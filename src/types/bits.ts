@@ -1,0 +1,91 @@
+// @bits(12) length!: number;
+import { fixedMeasure, type Measure } from '../struct/codec.js';
+import { describe, Mistake } from '../struct/fault.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { fieldType } from './field-type.js';
+import { RangedCodec } from './integer-codec.js';
+import { checkInteger, rangeOf } from './integer-values.js';
+import type { Declared, EnumTable, FieldOptions, Given, UnknownRecord } from './options.js';
+
+/** Wider values are moved in pieces of this many bits. */
+const PIECE = 32;
+
+export class BitsCodec extends RangedCodec {
+  override readonly bitwise = true;
+
+  constructor(
+    readonly width: number,
+    readonly signed: boolean,
+  ) {
+    super(`${signed ? 'signed ' : ''}bits(${width})`, rangeOf(width, signed));
+  }
+
+  read(reader: Reader): number | bigint {
+    const { width, name } = this;
+    if (width <= 53) {
+      const value = reader.takeBits(width, name);
+      return value > this.limits[1] ? value - 2 ** width : value;
+    }
+    reader.need(width / 8, name);
+    let value = 0n;
+    for (let done = 0; done < width; done += PIECE) {
+      const count = Math.min(PIECE, width - done);
+      value |= BigInt(reader.takeBits(count, name)) << this.shift(done, count, reader.frame.layout.lsb);
+    }
+    return this.signed ? BigInt.asIntN(width, value) : value;
+  }
+
+  write(writer: Writer, value: unknown): void {
+    const { width } = this;
+    checkInteger(this.name, this.limits, value);
+    if (typeof value === 'number') {
+      writer.putBits(width, value < 0 ? value + 2 ** width : value);
+      return;
+    }
+    for (let done = 0; done < width; done += PIECE) {
+      const count = Math.min(PIECE, width - done);
+      const piece = (value as bigint) >> this.shift(done, count, writer.frame.layout.lsb);
+      writer.putBits(count, Number(BigInt.asUintN(count, piece)));
+    }
+  }
+
+  private shift(done: number, count: number, lsb: boolean): bigint {
+    return BigInt(lsb ? done : this.width - done - count);
+  }
+
+  measure(): Measure {
+    return fixedMeasure(this.width / 8, false);
+  }
+}
+
+type UpTo<Most extends number, Seen extends number[] = []> = Seen['length'] extends Most
+  ? Most | Seen[number]
+  : UpTo<Most, [...Seen, Seen['length']]>;
+
+type BitsValue<Width extends number> = number extends Width
+  ? number
+  : Width extends UpTo<53>
+    ? number
+    : bigint;
+
+/**
+ * An integer of any number of bits, which may cross bytes. Above 53 bits it is a bigint.
+ * @example \@bits(4, { signed: true }) delta!: number;
+ */
+export function bits<
+  Width extends number,
+  Host = UnknownRecord,
+  Name extends string = never,
+  Option extends keyof FieldOptions | 'signed' = never,
+  Table extends EnumTable = never,
+>(
+  width: Width,
+  options?: FieldOptions<BitsValue<Width>, Host, Name, Table> & { signed?: boolean } & Given<Option>,
+): Declared<BitsValue<Width>, Name, Host, Option, Table> {
+  return fieldType('bits', options, ['signed'], ({ signed }) => {
+    if (!Number.isInteger(width) || width < 1)
+      throw new Mistake(`bits takes a width of 1 or more, not ${describe(width)}`);
+    return new BitsCodec(width, signed === true);
+  });
+}

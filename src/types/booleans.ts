@@ -1,0 +1,79 @@
+// @flag() urgent = false;
+import { Codec, fixedMeasure, type Measure } from '../struct/codec.js';
+import { wrongType } from '../struct/fault.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { scalarType } from './field-type.js';
+import { FixedCodec } from './fixed.js';
+import type { ScalarFactory } from './options.js';
+
+function toBit(value: unknown): number {
+  if (typeof value !== 'boolean') throw wrongType('true or false', value);
+  return value ? 1 : 0;
+}
+
+const toBoolean = (input: unknown): unknown => (input === 0 || input === 1 ? input === 1 : input);
+
+export class FlagCodec extends Codec {
+  readonly name = 'flag';
+  override readonly bitwise = true;
+
+  read(reader: Reader): boolean {
+    return reader.takeBits(1, this.name) === 1;
+  }
+
+  write(writer: Writer, value: unknown): void {
+    writer.putBits(1, toBit(value));
+  }
+
+  default(): boolean {
+    return false;
+  }
+
+  measure(): Measure {
+    return fixedMeasure(1 / 8, false);
+  }
+
+  holds(value: unknown): boolean {
+    return typeof value === 'boolean';
+  }
+
+  override normalize(input: unknown): unknown {
+    return toBoolean(input);
+  }
+}
+
+export class BoolCodec extends FixedCodec<boolean> {
+  constructor() {
+    super('bool', 1, false);
+  }
+
+  get(bytes: Uint8Array, at: number): boolean {
+    return bytes[at] !== 0;
+  }
+
+  set(bytes: Uint8Array, at: number, _little: boolean, value: unknown): void {
+    bytes[at] = toBit(value);
+  }
+
+  override isAmbiguous(value: unknown): boolean {
+    return value === true;
+  }
+
+  override isOdd(bytes: Uint8Array, at: number): boolean {
+    return bytes[at] > 1;
+  }
+
+  holds(value: unknown): boolean {
+    return typeof value === 'boolean';
+  }
+
+  override normalize(input: unknown): unknown {
+    return toBoolean(input);
+  }
+}
+
+/** A boolean of one bit. */
+export const flag: ScalarFactory<boolean> = scalarType('flag', () => new FlagCodec());
+/** A boolean of one byte. Anything but 0 is true. */
+export const bool: ScalarFactory<boolean> = scalarType('bool', () => new BoolCodec());

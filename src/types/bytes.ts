@@ -1,0 +1,63 @@
+// @bytes({ length: 'size' }) data!: Uint8Array;
+import { asBytes, isBytes, NO_BYTES } from '../io/bytes.js';
+import { Fault, wrongType } from '../struct/fault.js';
+import type { Cursor } from '../walk/cursor.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { ExtendedCodec } from './extended.js';
+import { EXTENT_OPTIONS, Extent } from './extent.js';
+import { fieldType, scalarType } from './field-type.js';
+import { acceptLike } from './integer-values.js';
+import type { ScalarFactory, SizedFactory } from './options.js';
+
+export class BytesCodec extends ExtendedCodec {
+  readonly name = 'bytes';
+
+  read(reader: Reader): Uint8Array {
+    const value = reader.takeBytes(this.extent.openWhole(reader), 'the field');
+    this.extent.close(reader);
+    return value;
+  }
+
+  write(writer: Writer, value: unknown): void {
+    if (typeof value === 'string')
+      throw new Fault('type', 'expected a Uint8Array, got a string; use fromHex or a TextEncoder');
+    if (!isBytes(value)) throw wrongType('a Uint8Array', value);
+    this.extent.put(writer, value, this.name);
+  }
+
+  default(cursor: Cursor): Uint8Array {
+    return new Uint8Array(Math.ceil(this.extent.length?.forDefault(cursor) ?? 0));
+  }
+
+  holds(value: unknown): boolean {
+    return isBytes(value);
+  }
+
+  override normalize(input: unknown): unknown {
+    if (!Array.isArray(input)) return asBytes(input) ?? input;
+    const bytes = Uint8Array.from(input, (item) => (typeof item === 'number' ? item : 0));
+    return input.every((item, index) => item === bytes[index]) ? bytes : input;
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    return acceptLike(this, cursor, NO_BYTES, input);
+  }
+
+  override adapts(): boolean {
+    return this.extent.length?.callback !== undefined;
+  }
+}
+
+/**
+ * Raw bytes. Parsing gives a view of the input, unless told to `copy`.
+ * @example \@bytes({ prefix: u16() }) data!: Uint8Array;
+ */
+export const bytes: SizedFactory<Uint8Array> = (options) =>
+  fieldType('bytes', options, EXTENT_OPTIONS, (given) => new BytesCodec(new Extent(given)));
+
+/** All the bytes up to the nearest limit, or else the end of the input. */
+export const rest: ScalarFactory<Uint8Array> = scalarType(
+  'rest',
+  () => new BytesCodec(new Extent({ toEnd: true })),
+);

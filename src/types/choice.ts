@@ -1,0 +1,236 @@
+// @choice('kind', { 1: u16(), 2: cstring() }) body!: number | string;
+import { quote } from '../io/printable.js';
+import { Codec, eitherOf, type Measure } from '../struct/codec.js';
+import { describe, Fault, Mistake } from '../struct/fault.js';
+import type { Field } from '../struct/layout.js';
+import { Link } from '../struct/link.js';
+import { isPinned } from '../struct/notes.js';
+import type { Callback, Cursor } from '../walk/cursor.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { EXTENT_OPTIONS } from './extent.js';
+import { codecOf, fieldType } from './field-type.js';
+import { limited } from './limited.js';
+import type {
+  Declared,
+  ExtentOptions,
+  FieldOptions,
+  Given,
+  NamesOf,
+  RecordFunction,
+  TypeLike,
+  UnknownRecord,
+  ValueOf,
+} from './options.js';
+
+/** The selector's value that a case's key stands for; `undefined` if its field cannot hold that. */
+function valueOfKey({ codec }: Field, key: string): unknown {
+  if (codec.range()) return /^-?\d+$/.test(key) ? codec.normalize(BigInt(key)) : undefined;
+  const number = /^-?\d+$/.test(key) ? codec.normalize(Number(key)) : undefined;
+  const boolean = key === 'true' || key === 'false' ? key === 'true' : undefined;
+  return [number, boolean, key].find((value) => value !== undefined && codec.holds(value));
+}
+
+class Selector extends Link {
+  constructor(
+    name: string,
+    private readonly caseKeys: readonly string[],
+  ) {
+    super('the selector', name);
+  }
+
+  override verify(field: Field): void {
+    const wrong = this.caseKeys.find((key) => valueOfKey(field, key) === undefined);
+    if (wrong === undefined) return;
+    throw new Mistake(
+      `the case ${quote(wrong)} is no value of ${quote(this.text)}, which is ${field.codec.name}; key cases by value`,
+    );
+  }
+}
+
+export class ChoiceCodec extends Codec {
+  readonly name = 'choice';
+  readonly link: Link | undefined;
+  readonly callback: Callback | undefined;
+
+  constructor(
+    selector: unknown,
+    readonly cases: ReadonlyMap<string, Codec>,
+    readonly fallback: Codec | undefined,
+  ) {
+    super();
+    if (typeof selector === 'string') this.link = new Selector(selector, [...cases.keys()]);
+    else if (typeof selector === 'function') this.callback = selector as Callback;
+    else throw new Mistake(`a selector is a field's name or a function, not ${describe(selector)}`);
+    if (cases.size === 0 && !fallback) throw new Mistake('a choice needs at least one case');
+  }
+
+  private select(cursor: Cursor): unknown {
+    return this.link ? this.link.value(cursor.frame.record) : cursor.call(this.callback as Callback);
+  }
+
+  caseFor(selected: unknown): Codec | undefined {
+    const asBit = typeof selected === 'boolean' ? this.cases.get(selected ? '1' : '0') : undefined;
+    return this.cases.get(String(selected)) ?? asBit ?? this.fallback;
+  }
+
+  private noCase(selected: unknown): Fault {
+    const source = this.link ? quote(this.link.text) : 'the selector';
+    return new Fault(
+      'no-case',
+      `${source} is ${describe(selected)}, for which there is no case; add one, or a default`,
+    );
+  }
+
+  private enter(cursor: Cursor, codec: Codec): Codec {
+    if (cursor.span) {
+      if (cursor.span.codec !== codec) cursor.span.hold(undefined, undefined);
+      cursor.span.codec = codec;
+    }
+    return codec;
+  }
+
+  read(reader: Reader): unknown {
+    const selected = this.select(reader);
+    const codec = this.caseFor(selected);
+    if (!codec) throw this.noCase(selected);
+    return this.enter(reader, codec).read(reader);
+  }
+
+  /** The key of the one case that suits a value which the selected case does not. */
+  private infer(value: unknown, suits: (codec: Codec) => boolean, anyOfOneType: boolean): string | undefined {
+    const keys = [...this.cases].filter(([, codec]) => suits(codec)).map(([key]) => key);
+    const types = new Set(keys.map((key) => this.cases.get(key)?.name));
+    if (keys.length <= 1 || (anyOfOneType && types.size === 1)) return keys[0];
+    const source = this.link ? quote(this.link.text) : 'what the selector depends on';
+    throw new Fault(
+      'no-case',
+      `${describe(value)} suits the cases ${keys.join(', ')}; set ${source} to say which`,
+    );
+  }
+
+  write(writer: Writer, value: unknown): void {
+    const { link } = this;
+    let selected = this.select(writer);
+    let codec = this.caseFor(selected);
+    const held = link
+      ? writer.isHeld(link)
+      : !codec?.holds(value) && writer.isForged(this.callback as Callback);
+    if ((link || held) && !codec?.holds(value)) {
+      const key = this.infer(value, (candidate) => candidate.holds(value), held);
+      if (key !== undefined) {
+        codec = this.cases.get(key);
+        if (link) selected = valueOfKey(link.field(writer.frame.layout), key);
+      } else if (held && this.fallback?.holds(value)) codec = this.fallback;
+    }
+    if (!codec) throw this.noCase(selected);
+    if (link && !held && selected !== undefined) writer.deriveLink(link, selected);
+    this.enter(writer, codec).write(writer, value);
+  }
+
+  /** Points the selector at a case, unless the user has pinned it. */
+  private choose(cursor: Cursor, key: string): Codec {
+    const { link } = this;
+    const owner = link?.owner(cursor.frame.record);
+    if (link && owner && !isPinned(owner, link.name) && cursor.frame.given?.[link.keys[0]] === undefined) {
+      cursor.store(owner, link.name, valueOfKey(link.field(cursor.frame.layout), key));
+    }
+    return this.cases.get(key) as Codec;
+  }
+
+  default(cursor: Cursor): unknown {
+    const selected = cursor.attempt(() => this.select(cursor));
+    const codec = this.caseFor(selected);
+    if (codec) return codec.default(cursor);
+    const given = this.link && cursor.frame.given?.[this.link.text];
+    if (given !== undefined && given === selected) throw this.noCase(selected);
+    return this.choose(cursor, [...this.cases.keys()][0]).default(cursor);
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    const codec = this.caseFor(cursor.attempt(() => this.select(cursor)));
+    const stated =
+      cursor.draft?.json && (!this.link || cursor.frame.given?.[this.link.keys[0]] !== undefined);
+    if (codec && (stated || codec.takes(input))) return codec.accept(cursor, input);
+    // A value that is finished already needs no case yet; writing finds it, or says why it cannot.
+    const finished = this.parts().find((candidate) => candidate.holds(input));
+    if (finished) return finished.accept(cursor, input);
+    const key = this.infer(input, (candidate) => candidate.takes(input), !this.link);
+    const chosen = key === undefined ? codec : this.choose(cursor, key);
+    return chosen ? chosen.accept(cursor, input) : input;
+  }
+
+  override toJSON(cursor: Cursor, value: unknown): unknown {
+    const selected = this.caseFor(cursor.attempt(() => this.select(cursor)));
+    const codec = selected?.holds(value)
+      ? selected
+      : (this.parts().find((candidate) => candidate.holds(value)) ?? selected);
+    return codec ? codec.toJSON(cursor, value) : super.toJSON(cursor, value);
+  }
+
+  holds(value: unknown): boolean {
+    return this.parts().some((codec) => codec.holds(value));
+  }
+
+  override takes(input: unknown): boolean {
+    return this.parts().some((codec) => codec.takes(input));
+  }
+
+  measure(): Measure {
+    return this.parts()
+      .map((codec) => codec.measure())
+      .reduce(eitherOf);
+  }
+
+  override parts(): readonly Codec[] {
+    return this.fallback ? [...this.cases.values(), this.fallback] : [...this.cases.values()];
+  }
+
+  override links(): readonly Link[] {
+    return this.link ? [this.link] : [];
+  }
+
+  override needsExtent(): boolean {
+    return this.parts().some((codec) => codec.needsExtent());
+  }
+}
+
+/** A choice's types, by the selector's value. */
+export type Cases = Readonly<Record<string | number, TypeLike>>;
+
+/**
+ * One of several types, picked by a field or a function. Writing sets a selector field from the value.
+ * `default` is the type for every other value of the selector.
+ * @example \@choice('kind', { 1: Ping, 2: Data }, { default: rest() }) body!: Ping | Data | Uint8Array;
+ */
+export function choice<
+  Types extends Cases,
+  Host = UnknownRecord,
+  Name extends string = never,
+  Fallback extends TypeLike = never,
+  Option extends keyof (FieldOptions & ExtentOptions) = never,
+>(
+  selector: Name | RecordFunction<Host, unknown>,
+  cases: Types,
+  options?: Omit<
+    FieldOptions<NoInfer<ValueOf<Types[keyof Types] | Fallback>>, Host, Name, never>,
+    'default'
+  > &
+    ExtentOptions<Host, Name> & { default?: Fallback } & Given<Option>,
+): Declared<
+  ValueOf<Types[keyof Types] | Fallback>,
+  Name | NamesOf<Types[keyof Types] | Fallback>,
+  Host,
+  Option
+> {
+  const { default: fallback, ...others } = options ?? {};
+  return fieldType('choice', others, EXTENT_OPTIONS, (given) => {
+    if (typeof cases !== 'object' || cases === null)
+      throw new Mistake(`a choice takes an object of cases, not ${describe(cases)}`);
+    const codecs = new Map(Object.entries(cases).map(([key, type]) => [key, codecOf(type)]));
+    return limited(
+      new ChoiceCodec(selector, codecs, fallback === undefined ? undefined : codecOf(fallback)),
+      given,
+    );
+  });
+}

@@ -1,0 +1,52 @@
+// @f32() temperature!: number;
+import { getFloat, roundFloat, setFloat } from '../io/numbers.js';
+import { Fault, wrongType } from '../struct/fault.js';
+import type { Cursor } from '../walk/cursor.js';
+import { scalarType } from './field-type.js';
+import { FixedCodec } from './fixed.js';
+import { acceptLike } from './integer-values.js';
+import type { ScalarFactory } from './options.js';
+
+export class FloatCodec extends FixedCodec<number> {
+  constructor(size: number) {
+    super(`f${size * 8}`, size, true);
+  }
+
+  get(bytes: Uint8Array, at: number, little: boolean): number {
+    return getFloat(bytes, at, this.size, little);
+  }
+
+  set(bytes: Uint8Array, at: number, little: boolean, value: unknown): void {
+    if (typeof value !== 'number') throw wrongType('a number', value);
+    if (this.overflows(value)) throw new Fault('range', `${value} is too large for ${this.name}`);
+    setFloat(bytes, at, this.size, little, value);
+  }
+
+  private overflows(value: number): boolean {
+    return this.size < 8 && Number.isFinite(value) && !Number.isFinite(roundFloat(value, this.size));
+  }
+
+  override isAmbiguous(value: unknown): boolean {
+    return Number.isNaN(value);
+  }
+
+  holds(value: unknown): boolean {
+    return typeof value === 'number';
+  }
+
+  /** The record gets the nearest value that the type holds, so it shows what will be written. */
+  override normalize(input: unknown): unknown {
+    return typeof input === 'number' && !this.overflows(input) ? roundFloat(input, this.size) : input;
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    return acceptLike(this, cursor, 0, input);
+  }
+}
+
+/** An IEEE 754 float of two bytes. */
+export const f16: ScalarFactory<number> = scalarType('f16', () => new FloatCodec(2));
+/** An IEEE 754 float of four bytes. */
+export const f32: ScalarFactory<number> = scalarType('f32', () => new FloatCodec(4));
+/** An IEEE 754 float of eight bytes. */
+export const f64: ScalarFactory<number> = scalarType('f64', () => new FloatCodec(8));

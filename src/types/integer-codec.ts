@@ -1,0 +1,33 @@
+import { Codec, type IntegerRange } from '../struct/codec.js';
+import type { Cursor } from '../walk/cursor.js';
+import { acceptLike, normalizeInteger } from './integer-values.js';
+
+/** An integer type that is not a fixed number of whole bytes. */
+export abstract class RangedCodec extends Codec {
+  constructor(
+    readonly name: string,
+    readonly limits: IntegerRange,
+  ) {
+    super();
+  }
+
+  default(): unknown {
+    return this.normalize(0);
+  }
+
+  holds(value: unknown): boolean {
+    return typeof value === typeof this.limits[0];
+  }
+
+  override normalize(input: unknown): unknown {
+    return normalizeInteger(this.limits, input);
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    return acceptLike(this, cursor, this.limits[0], input);
+  }
+
+  override range(): IntegerRange {
+    return this.limits;
+  }
+}

@@ -1,0 +1,37 @@
+// What all integer types share, whatever their bytes look like.
+import type { Codec, IntegerRange } from '../struct/codec.js';
+import { describe, Fault, wrongType } from '../struct/fault.js';
+import { reviveLike } from '../struct/json.js';
+import type { Cursor } from '../walk/cursor.js';
+
+export function rangeOf(width: number, signed: boolean): IntegerRange {
+  const span = 1n << BigInt(signed ? width - 1 : width);
+  const least = signed ? -span : 0n;
+  return width > 53 ? [least, span - 1n] : [Number(least), Number(span - 1n)];
+}
+
+export function checkInteger(name: string, [least, most]: IntegerRange, value: unknown): void {
+  if (typeof value !== typeof least) throw wrongType(`a ${typeof least}`, value);
+  if (
+    (value as number) < least ||
+    (value as number) > most ||
+    (typeof value === 'number' && !Number.isInteger(value))
+  ) {
+    throw new Fault(
+      'range',
+      `${describe(value)} does not fit in ${name}, which holds the integers ${least} to ${most}`,
+    );
+  }
+}
+
+/** Converts between number and bigint where nothing is lost. */
+export function normalizeInteger([least]: IntegerRange, input: unknown): unknown {
+  if (typeof least === 'bigint') return Number.isSafeInteger(input) ? BigInt(input as number) : input;
+  if (typeof input === 'bigint' && Number.isSafeInteger(Number(input))) return Number(input);
+  return input === 0 ? 0 : input;
+}
+
+/** `accept` for a type whose JSON is spelt like that of `example`. */
+export function acceptLike(codec: Codec, cursor: Cursor, example: unknown, input: unknown): unknown {
+  return codec.normalize(cursor.draft?.json ? reviveLike(example, input) : input);
+}

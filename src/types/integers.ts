@@ -1,0 +1,84 @@
+// @u16() port!: number;
+import { getBigInt, setBigInt } from '../io/numbers.js';
+import type { IntegerRange } from '../struct/codec.js';
+import type { Cursor } from '../walk/cursor.js';
+import { scalarType } from './field-type.js';
+import { FixedCodec } from './fixed.js';
+import { acceptLike, checkInteger, normalizeInteger, rangeOf } from './integer-values.js';
+import type { ScalarFactory } from './options.js';
+
+export class IntegerCodec extends FixedCodec<number | bigint> {
+  private readonly limits: IntegerRange;
+
+  constructor(
+    size: number,
+    readonly signed: boolean,
+  ) {
+    super(`${signed ? 'i' : 'u'}${size * 8}`, size, size > 1);
+    this.limits = rangeOf(size * 8, signed);
+  }
+
+  get(bytes: Uint8Array, at: number, little: boolean): number | bigint {
+    const { size, signed } = this;
+    if (size === 8) return getBigInt(bytes, at, signed, little);
+    let value = 0;
+    for (let index = 0; index < size; index++)
+      value = (value << 8) | bytes[at + (little ? size - 1 - index : index)];
+    const unused = 32 - size * 8;
+    return signed ? (value << unused) >> unused : value >>> 0;
+  }
+
+  set(bytes: Uint8Array, at: number, little: boolean, value: unknown): void {
+    const { size } = this;
+    checkInteger(this.name, this.limits, value);
+    if (size === 8) setBigInt(bytes, at, little, value as bigint);
+    else
+      for (let index = 0; index < size; index++)
+        bytes[at + (little ? index : size - 1 - index)] = (value as number) >> (index * 8);
+  }
+
+  override default(): unknown {
+    return this.size === 8 ? 0n : 0;
+  }
+
+  holds(value: unknown): boolean {
+    return typeof value === typeof this.limits[0];
+  }
+
+  override normalize(input: unknown): unknown {
+    return normalizeInteger(this.limits, input);
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    return acceptLike(this, cursor, this.limits[0], input);
+  }
+
+  override range(): IntegerRange {
+    return this.limits;
+  }
+}
+
+function integer<Value>(size: number, signed: boolean): ScalarFactory<Value> {
+  return scalarType(`${signed ? 'i' : 'u'}${size * 8}`, () => new IntegerCodec(size, signed));
+}
+
+/** An unsigned integer of one byte. */
+export const u8: ScalarFactory<number> = integer(1, false);
+/** An unsigned integer of two bytes, big-endian unless told. */
+export const u16: ScalarFactory<number> = integer(2, false);
+/** An unsigned integer of three bytes, big-endian unless told. */
+export const u24: ScalarFactory<number> = integer(3, false);
+/** An unsigned integer of four bytes, big-endian unless told. */
+export const u32: ScalarFactory<number> = integer(4, false);
+/** An unsigned integer of eight bytes, as a bigint, big-endian unless told. */
+export const u64: ScalarFactory<bigint> = integer(8, false);
+/** A two's complement integer of one byte. */
+export const i8: ScalarFactory<number> = integer(1, true);
+/** A two's complement integer of two bytes, big-endian unless told. */
+export const i16: ScalarFactory<number> = integer(2, true);
+/** A two's complement integer of three bytes, big-endian unless told. */
+export const i24: ScalarFactory<number> = integer(3, true);
+/** A two's complement integer of four bytes, big-endian unless told. */
+export const i32: ScalarFactory<number> = integer(4, true);
+/** A two's complement integer of eight bytes, as a bigint, big-endian unless told. */
+export const i64: ScalarFactory<bigint> = integer(8, true);

@@ -1,0 +1,190 @@
+// @map(u32(), { decode: (s) => new Date(s * 1000), encode: (d) => d.getTime() / 1000 }) time!: Date;
+import { allParts, type Codec, type Measure } from '../struct/codec.js';
+import { type Fault, Mistake, toFault } from '../struct/fault.js';
+import { optionalCallback } from '../struct/fields.js';
+import type { Values } from '../struct/notes.js';
+import type { Scope } from '../struct/scope.js';
+import { copyValue, same } from '../struct/values.js';
+import { acceptDefault } from '../walk/build-record.js';
+import type { Cursor } from '../walk/cursor.js';
+import { Draft } from '../walk/draft.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { codecOf, fieldType } from './field-type.js';
+import type {
+  Declared,
+  FieldOptions,
+  Given,
+  InnerType,
+  OptionFunction,
+  Spelling,
+  UnknownRecord,
+} from './options.js';
+import { UserValueCodec } from './user-values.js';
+
+export type Converter = (value: unknown, ...more: unknown[]) => unknown;
+
+export function converters(options: Values, owner: string): [decode: Converter, encode: Converter] {
+  const [decode, encode] = [optionalCallback(options, 'decode'), optionalCallback(options, 'encode')];
+  if (!decode || !encode) throw new Mistake(`${owner} needs both decode and encode`);
+  return [decode as Converter, encode as Converter];
+}
+
+/** What one write has made of a value: its records get their derived fields over several passes. */
+interface Built {
+  readonly codec: Codec;
+  readonly value: unknown;
+  readonly raw: unknown;
+  readonly draft: Draft | undefined;
+}
+
+export class MapCodec extends UserValueCodec {
+  readonly hasRecords: boolean;
+
+  constructor(
+    readonly inner: Codec,
+    readonly decoder: Converter,
+    readonly encoder: Converter,
+  ) {
+    super();
+    this.hasRecords = allParts(inner).some((part) => part.isRecord);
+  }
+
+  get name(): string {
+    return `map(${this.inner.name})`;
+  }
+
+  private convert(cursor: Cursor, converter: Converter, value: unknown, code: Fault['code']): unknown {
+    try {
+      // Built-ins such as `Array.from` would take further arguments for their own.
+      return converter.length > 1 ? converter(value, cursor.frame.record, cursor.scope) : converter(value);
+    } catch (error) {
+      throw toFault(error, code, converter === this.decoder ? 'decode' : 'encode');
+    }
+  }
+
+  private decode(cursor: Cursor, raw: unknown): unknown {
+    return this.convert(cursor, this.decoder, raw, 'encoding');
+  }
+
+  private encode(cursor: Cursor, value: unknown): unknown {
+    return this.convert(cursor, this.encoder, value, 'encoding');
+  }
+
+  read(reader: Reader): unknown {
+    const raw = reader.hidden(() => this.inner.read(reader));
+    // `decode` may change what it is given, as `reverse` does, or return it for the user to change.
+    const value = this.decode(reader, copyValue(raw));
+    const lossless =
+      !this.hasRecords && reader.attempt(() => same(this.encode(reader, copyValue(value)), raw));
+    if (!lossless) reader.keep(this, { raw });
+    return value;
+  }
+
+  /** What was read, if the value still is what that gave. */
+  private unchangedRaw(writer: Writer, value: unknown): unknown {
+    const raw = writer.kept<{ raw: unknown }>(this)?.raw;
+    if (raw === undefined) return undefined;
+    const before = this.decode(writer, copyValue(raw));
+    // Encoded forms are compared, because the user's own objects may hide their state.
+    const encodedBefore = writer.attempt(() => this.encode(writer, copyValue(before)));
+    const unchanged =
+      encodedBefore === undefined
+        ? same(before, value)
+        : same(encodedBefore, this.encode(writer, copyValue(value)));
+    return unchanged ? copyValue(raw) : undefined;
+  }
+
+  private build(writer: Writer, value: unknown): Built {
+    const unchanged = this.unchangedRaw(writer, value);
+    if (unchanged !== undefined) return { codec: this, value, raw: unchanged, draft: undefined };
+    const draft = new Draft();
+    const encoded = this.encode(writer, copyValue(value));
+    const raw = this.withDraft(writer, draft, () =>
+      this.inner.accept(writer, this.hasRecords ? copyValue(encoded) : encoded),
+    );
+    return { codec: this, value, raw, draft };
+  }
+
+  private withDraft<Result>(writer: Writer, draft: Draft | undefined, step: () => Result): Result {
+    const outer = { draft: writer.draft, recompute: writer.recompute };
+    writer.draft = draft;
+    // Records made here have no stored lengths to go by.
+    if (draft && this.hasRecords) writer.recompute = 'all';
+    try {
+      return writer.hidden(step);
+    } finally {
+      Object.assign(writer, outer);
+    }
+  }
+
+  write(writer: Writer, value: unknown): void {
+    const ticket = this.hasRecords ? writer.builtCount++ : -1;
+    let built = writer.job.built[ticket] as Built | undefined;
+    if (built?.codec !== this || !Object.is(built.value, value)) built = this.build(writer, value);
+    if (ticket >= 0) writer.job.built[ticket] = built;
+    const { raw, draft } = built;
+    this.withDraft(writer, draft, () => this.inner.write(writer, raw));
+  }
+
+  default(cursor: Cursor): unknown {
+    return this.decode(cursor, this.inner.default(cursor));
+  }
+
+  protected toEncodedJSON(cursor: Cursor, value: unknown): unknown {
+    const encoded = copyValue(this.encode(cursor, copyValue(value)));
+    return this.inner.toJSON(
+      cursor,
+      acceptDefault(cursor, () => this.inner.accept(cursor, encoded)),
+    );
+  }
+
+  protected fromEncodedJSON(cursor: Cursor, json: unknown): unknown {
+    return this.decode(cursor, this.inner.accept(cursor, json));
+  }
+
+  measure(): Measure {
+    return this.inner.measure();
+  }
+
+  override parts(): readonly Codec[] {
+    return [this.inner];
+  }
+
+  override needsExtent(): boolean {
+    return this.inner.needsExtent();
+  }
+}
+
+/** The two directions of `map`. */
+export interface MapOptions<Raw, Value, Host> {
+  /** Makes the property's value from what the inner type read. */
+  decode: OptionFunction<[raw: Raw, record: Host, scope: Scope], Value>;
+  /** Makes what the inner type writes. For a class, a plain object will do. */
+  encode: OptionFunction<[value: Value, record: Host, scope: Scope], Spelling<Raw, never>>;
+}
+
+/**
+ * A value of your own on top of a type or a class.
+ * @example map(u16(), { decode: (raw) => raw / 10, encode: (celsius) => Math.round(celsius * 10) })
+ */
+export function map<
+  Raw,
+  Value,
+  Host = UnknownRecord,
+  Inner extends string = never,
+  Name extends string = never,
+  Option extends keyof FieldOptions | 'decode' | 'encode' = never,
+>(
+  type: InnerType<Raw, Inner, Host>,
+  options: MapOptions<NoInfer<Raw>, Value, Host> &
+    FieldOptions<NoInfer<Value>, Host, Name, never> &
+    Given<Option>,
+): Declared<Value, Name | Inner, Host, Option> {
+  return fieldType(
+    'map',
+    options,
+    ['decode', 'encode'],
+    (given) => new MapCodec(codecOf(type), ...converters(given, 'map')),
+  );
+}

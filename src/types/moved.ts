@@ -1,0 +1,111 @@
+import { allZero } from '../io/bytes.js';
+import { Amount } from '../struct/amount.js';
+import { type Codec, type Measure, Wrapper } from '../struct/codec.js';
+import { Fault, Mistake } from '../struct/fault.js';
+import type { Link } from '../struct/link.js';
+import type { Values } from '../struct/notes.js';
+import type { Cursor } from '../walk/cursor.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { type Base, baseOption, findBase } from './base.js';
+
+interface Gap {
+  /** The part of it that `startAt` or `skip` made. */
+  readonly moved: number;
+  readonly size: number;
+  readonly run: Uint8Array;
+}
+
+export function alignOption(align: unknown): Amount | undefined {
+  if (align === undefined) return undefined;
+  const amount = new Amount('align', align);
+  if (amount.link || amount.fixed === 0)
+    throw new Mistake('align takes a number of 1 or more, or a function');
+  return amount;
+}
+
+/** How far it is from `offset` to the next multiple of `align`. */
+export function toMultiple(offset: number, align: number): number {
+  return align === 0 ? 0 : (align - (offset % align)) % align;
+}
+
+/** `startAt`, `skip` and `align`: a gap before the value. It is written as zeros, or as it was read. */
+export class Moved extends Wrapper {
+  readonly move: Amount | undefined;
+  readonly absolute: boolean;
+  readonly align: Amount | undefined;
+  readonly base: Base;
+
+  constructor(inner: Codec, { startAt, skip, align, base }: Values) {
+    super(inner);
+    if (startAt !== undefined && skip !== undefined) throw new Mistake('has both startAt and skip; keep one');
+    this.absolute = startAt !== undefined;
+    const move = startAt ?? skip;
+    this.move = move === undefined ? undefined : new Amount(this.absolute ? 'startAt' : 'skip', move, 1 / 8);
+    this.align = alignOption(align);
+    this.base = baseOption(base);
+  }
+
+  private distance(cursor: Cursor, offset: number): number {
+    const amount = this.move?.get(cursor) ?? 0;
+    if (!this.absolute) return amount;
+    if (amount >= offset) return amount - offset;
+    throw new Fault('range', `should start at offset ${amount}, but the fields before it reach ${offset}`);
+  }
+
+  private padding(cursor: Cursor, offset: number): number {
+    return this.align ? toMultiple(offset, this.align.get(cursor)) : 0;
+  }
+
+  override read(reader: Reader): unknown {
+    const offset = reader.offset - findBase(reader, this.base).start;
+    const moved = this.distance(reader, offset);
+    const size = moved + this.padding(reader, offset + moved);
+    reader.need(size, 'the gap before it');
+    const run = reader.takeRun(size);
+    if (!allZero(run) || (this.move?.link && moved > 0))
+      reader.keep(this, { moved, size, run } satisfies Gap);
+    reader.startValue();
+    return this.inner.read(reader);
+  }
+
+  override write(writer: Writer, value: unknown): void {
+    const offset = writer.offset - findBase(writer, this.base).start;
+    const gap = writer.kept<Gap>(this);
+    const { move } = this;
+    let moved: number;
+    if (move?.link && !writer.isHeld(move.link)) {
+      const from = this.absolute ? offset : 0;
+      moved = move.atLeast(from + (gap?.moved ?? 0)) - from;
+      move.put(writer, from + moved);
+    } else moved = this.distance(writer, offset);
+    const size = moved + this.padding(writer, offset + moved);
+    writer.putGap(size, gap?.size === size ? gap.run : undefined);
+    writer.startValue();
+    this.inner.write(writer, value);
+  }
+
+  override measure(): Measure {
+    const inner = this.inner.measure();
+    const skip = this.absolute || this.align ? undefined : this.move?.fixed;
+    if (skip === undefined) {
+      const whole = !this.absolute && !this.align && this.move?.link && this.move.step === 1;
+      return { ...inner, fixed: undefined, phase: whole ? inner.phase : undefined, aligned: false };
+    }
+    return {
+      min: inner.min + skip,
+      fixed: inner.fixed === undefined ? undefined : inner.fixed + skip,
+      phase: inner.phase === undefined ? undefined : (inner.phase + skip) % 1,
+      aligned: inner.aligned && skip % 1 === 0,
+      greedy: inner.greedy,
+    };
+  }
+
+  override content(): Codec {
+    return this.inner;
+  }
+
+  override links(): readonly Link[] {
+    return this.move?.links() ?? [];
+  }
+}

@@ -1,0 +1,227 @@
+// The compile-time side of field types: their options, and the checks that a decorator makes.
+import type { BytesLike } from '../io/bytes.js';
+import type { From } from '../struct/link.js';
+import type { Scope } from '../struct/scope.js';
+
+/** A byte order. */
+export type Endian = 'big' | 'little' | 'native';
+
+/** What functions see where the class is not known, as in `Struct.define`. Annotate the parameter for more. */
+export type UnknownRecord = Readonly<Record<string, unknown>>;
+
+/** Declared as a method, whose parameters a user may narrow: `(record, scope: Scope<Parent>) => ...`. */
+export type OptionFunction<Args extends unknown[], Result> = { run(...args: Args): Result }['run'];
+
+export type RecordFunction<Host, Result> = OptionFunction<[record: Host, scope: Scope], Result>;
+
+/** A number; a field's name, path or `from(...)`, which writing derives; or a function, which writing checks. */
+export type AmountOption<Host, Name extends string> =
+  number | Name | From<Name> | RecordFunction<Host, number | bigint>;
+
+/** A TypeScript enum, or an object from names to numbers. */
+export type EnumTable = Readonly<Record<string, string | number | bigint>>;
+
+declare const names: unique symbol;
+declare const typeInfo: unique symbol;
+
+export interface Named<Name> {
+  readonly [names]?: Name;
+}
+
+/**
+ * The type of a property with an `enum` object: a number, for which `create` also takes the names.
+ * @example level!: Enum<typeof Levels>;
+ */
+export type Enum<Table, Value = number> = Value & Named<keyof Table & string>;
+
+/** How a checksum field is computed. */
+export interface ChecksumOptions<Host, Name extends string> {
+  algorithm: OptionFunction<[bytes: Uint8Array, record: Host, scope: Scope], number | bigint | Uint8Array>;
+  /** A field, a group or `[first, last]`. Default: the whole record. The checksum itself counts as zeros. */
+  over?: string | readonly [Name, Name] | readonly [string, string];
+  /** Whether parsing refuses a wrong one. Default true. */
+  verify?: boolean;
+}
+
+/** The options that every field type takes. */
+export interface FieldOptions<
+  Value = unknown,
+  Host = UnknownRecord,
+  Name extends string = string,
+  Table = EnumTable,
+> {
+  /** The byte order, in place of the class's. */
+  endian?: Endian;
+  /** The value when `create` is given none. */
+  default?: Spelling<Value, Table> | RecordFunction<Host, Spelling<Value, Table>>;
+  /** Names for numbers. `create` and `assign` take them, and `inspect` shows them. */
+  enum?: Table;
+  /** The field exists only if this says so; otherwise it is `undefined`. */
+  when?: RecordFunction<Host, unknown>;
+  /** A magic value, written and verified. */
+  const?: Spelling<Value, Table>;
+  /** Refuses a value, on reading and on writing, by returning false. */
+  check?: OptionFunction<[value: Value, record: Host, scope: Scope], boolean>;
+  /** Derives the value on every write. */
+  value?: RecordFunction<Host, Spelling<Value, Table>>;
+  /** Makes it a checksum, computed on writing and verified on reading. */
+  checksum?: ChecksumOptions<Host, NoInfer<Name>>;
+  /** It lies elsewhere, at this offset from `base`. The next field goes on where this one was met. */
+  at?: AmountOption<Host, Name>;
+  /** What `at`, `startAt` and `align` count from. Default `'record'`. */
+  base?: 'record' | 'parent' | 'root';
+  /** Moves forward to this offset first. */
+  startAt?: AmountOption<Host, Name>;
+  /** Moves forward by this many bytes first. */
+  skip?: AmountOption<Host, Name>;
+  /** Moves forward to a multiple of this many bytes first. */
+  align?: number | RecordFunction<Host, number>;
+  /** In a `Bitfield`: its first bit, counted in the class's bit order. */
+  bitOffset?: number;
+  /** Names a run of adjacent fields. */
+  group?: string;
+  /** In a subclass: goes before this inherited field. */
+  before?: Name;
+  /** In a subclass: goes after this inherited field. */
+  after?: Name;
+  /** Leaves it out of `toObject`, JSON and `inspect`. */
+  hidden?: boolean;
+  /** A description, for `fields`. */
+  doc?: string;
+  /** An id for `select('#tag')`. */
+  tag?: string;
+  /** A second name for the property. */
+  alias?: string | readonly string[];
+}
+
+/** How a value of variable size ends. Give one. */
+export interface ExtentOptions<Host = UnknownRecord, Name extends string = string> {
+  /** Its length in bytes. */
+  length?: AmountOption<Host, Name>;
+  /** An integer before it that holds its length. */
+  prefix?: Typed<number | bigint>;
+  /** What follows it, and is not kept: a byte, bytes or text. */
+  terminator?: number | string | BytesLike | readonly number[];
+  /** It goes on to the nearest limit, or else the end of the input. */
+  toEnd?: boolean;
+}
+
+/** What a declaration may write for a value. */
+export type Spelling<Value, Table> = NoInfer<
+  | Value
+  | ([Table] extends [never] ? never : keyof Table & string)
+  | (Value extends Uint8Array ? readonly number[] : Value extends boolean ? 0 | 1 : never)
+  | (Value extends { toBytes: unknown }
+      ? Partial<Value>
+      : Value extends (infer Item)[]
+        ? readonly Partial<Item>[]
+        : never)
+>;
+
+/** A field type seen from outside: its value, and the fields that its options name. */
+export interface Typed<Value = unknown, Name extends string = string> {
+  readonly [typeInfo]: { readonly value: Value; readonly names: Name };
+}
+
+type Known<Host, Path extends string> = Path extends keyof Host
+  ? true
+  : Path extends `${infer Head extends keyof Host & string}.${infer Tail}`
+    ? Known<NonNullable<Host[Head]>, Tail>
+    : false;
+
+export type UnknownNames<Host, Name extends string> = string extends Name
+  ? never
+  : Name extends unknown
+    ? Known<Host, Name> extends true
+      ? never
+      : Name
+    : never;
+
+type Bare<Value> = Value extends number ? number : Value extends bigint ? bigint : Value;
+
+/** `unknown` if the property suits the type; else an object whose one key says what is wrong. */
+type Verdict<Host, Property, Value, Name extends string> = [UnknownNames<Host, Name>] extends [never]
+  ? [NonNullable<Property>] extends [Bare<Value>]
+    ? unknown
+    : [NonNullable<Value>] extends [Property]
+      ? unknown
+      : { 'the property should have the type': Value }
+  : { 'an option names a field that does not exist': UnknownNames<Host, Name> };
+
+/**
+ * What a call such as `u16()` returns: a decorator in either dialect, and a type that other types take.
+ */
+export interface FieldType<Value = unknown, Name extends string = string, Host = unknown>
+  extends Typed<Value, Name> {
+  /** Never called. It lets the compiler infer the class for the `record` of option functions. */
+  (
+    target: Host | undefined,
+    key: { access: { has(record: Host): boolean } } | string,
+    a: never,
+    b: never,
+  ): void;
+  <Target, Key>(
+    target: Target,
+    key: Key &
+      NoInfer<
+        Key extends ClassFieldDecoratorContext<infer This, infer Property>
+          ? Verdict<This, Property, Value, Name>
+          : Key extends keyof Target
+            ? Verdict<Target, Target[Key], Value, Name>
+            : unknown
+      >,
+  ): void;
+}
+
+export type RecordType<Value> = abstract new () => Value;
+
+/** Where a type is taken: a field type, a `Struct` class, or `() => Class` for recursion. */
+export type TypeLike<Value = unknown, Name extends string = string> =
+  Typed<Value, Name> | RecordType<Value> | (() => RecordType<Value>);
+
+/** As `TypeLike`, and passes the class on to the inner type's functions. */
+export type InnerType<Value, Name extends string, Host> =
+  TypeLike<Value, Name> | FieldType<Value, Name, NoInfer<Host>>;
+
+/** The property type of a field type or class. */
+export type ValueOf<Type> =
+  Type extends Typed<infer Value>
+    ? Value
+    : Type extends RecordType<infer Value>
+      ? Value
+      : Type extends () => RecordType<infer Value>
+        ? Value
+        : never;
+
+export type NamesOf<Type> = Type extends Typed<unknown, infer Name> ? Name : never;
+
+/** Lets the compiler see which options were given. */
+export type Given<Option extends PropertyKey> = { [Key in Option]?: unknown };
+
+/** The field type that a call gives: `when` makes the value optional, and `enum` adds its names. */
+export type Declared<Value, Name extends string, Host, Option, Table = never> = FieldType<
+  NoInfer<
+    ([Table] extends [never] ? Value : Enum<Table, Value>) | ('when' extends Option ? undefined : never)
+  >,
+  NoInfer<Name>,
+  Host
+>;
+
+/** A function such as `u16`, which takes the common options and `Extra`. */
+export type ScalarFactory<Value, Extra = unknown> = <
+  Host = UnknownRecord,
+  Name extends string = never,
+  Option extends keyof (FieldOptions & Extra) = never,
+  Table extends EnumTable = never,
+>(
+  options?: FieldOptions<Value, Host, Name, Table> & Extra & Given<Option>,
+) => Declared<Value, Name, Host, Option, Table>;
+
+/** A function such as `string`, which also takes an extent. */
+export type SizedFactory<Value, Extra = unknown> = <
+  Host = UnknownRecord,
+  Name extends string = never,
+  Option extends keyof (FieldOptions & ExtentOptions & Extra) = never,
+>(
+  options?: FieldOptions<Value, Host, Name, never> & ExtentOptions<Host, Name> & Extra & Given<Option>,
+) => Declared<Value, Name, Host, Option>;

@@ -1,0 +1,212 @@
+// @string({ prefix: u8() }) name!: string;
+import { allZero, copyOf, findBytes, sameBytes, startsWith } from '../io/bytes.js';
+import { quote, sizeText } from '../io/printable.js';
+import { type Encoding, encodingFor } from '../io/text.js';
+import { describe, Fault, Mistake, wrongType } from '../struct/fault.js';
+import type { Values } from '../struct/notes.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { ExtendedCodec } from './extended.js';
+import { EXTENT_OPTIONS, Extent, oneOption, terminatorBytes } from './extent.js';
+import { fieldType } from './field-type.js';
+import type { AmountOption, Declared, FieldOptions, Given, SizedFactory, UnknownRecord } from './options.js';
+
+/** How text is turned into bytes. */
+export interface TextOptions {
+  /** `'utf-8'` (default), `'ascii'`, `'latin1'`, `'utf-16le'`, `'utf-16be'`, or any `TextDecoder` label. */
+  encoding?: string;
+  /** With `'replace'`, malformed bytes read as U+FFFD and unencodable text is replaced. Default `'error'`. */
+  invalid?: 'error' | 'replace';
+}
+
+/** How the text lies in its bytes: alone, followed by padding, or followed by a NUL and anything. */
+type Filling = { readonly pad: Uint8Array } | 'nul' | undefined;
+
+interface OddText {
+  readonly text: string;
+  readonly bytes: Uint8Array;
+}
+
+export class StringCodec extends ExtendedCodec {
+  private readonly nul: Uint8Array;
+
+  constructor(
+    readonly name: string,
+    extent: Extent,
+    readonly encoding: Encoding,
+    readonly replace: boolean,
+    readonly filling: Filling,
+  ) {
+    super(extent);
+    this.nul = new Uint8Array(encoding.unit);
+  }
+
+  read(reader: Reader): string {
+    const size = this.extent.openWhole(reader);
+    const at = reader.take(size, this.name);
+    const { window } = reader;
+    const end = this.textEnd(window, at, at + size);
+    const text = this.encoding.decode(window, at, end, this.replace);
+    if (text === undefined) {
+      throw new Fault(
+        'encoding',
+        `the bytes are not ${this.encoding.name}; set its encoding, or invalid: 'replace'`,
+      );
+    }
+    if (this.isOdd(text, window, at, end, at + size)) {
+      reader.keep(this, { text, bytes: copyOf(window, at, at + size) } satisfies OddText);
+    }
+    this.extent.close(reader);
+    return text;
+  }
+
+  /** Where the text ends and its filling starts. */
+  textEnd(bytes: Uint8Array, start: number, end: number): number {
+    const { filling } = this;
+    if (filling === undefined) return end;
+    if (filling === 'nul') {
+      const found = findBytes(bytes, this.nul, start, end, this.nul.length);
+      return found < 0 ? end : found;
+    }
+    let trimmed = end;
+    while (trimmed > start && startsWith(bytes, trimmed - filling.pad.length, filling.pad))
+      trimmed -= filling.pad.length;
+    return trimmed;
+  }
+
+  /** Whether writing the text would not give these bytes back. */
+  isOdd(text: string, bytes: Uint8Array, start: number, textEnd: number, end: number): boolean {
+    if (this.filling === 'nul') {
+      const plain = this.extent.length?.link ? end - textEnd === this.nul.length : textEnd < end;
+      if (!plain || !allZero(bytes, textEnd, end)) return true;
+    }
+    if (this.encoding.canonical && !(this.replace && text.includes('\ufffd'))) return false;
+    const encoded = this.encoding.encode(text, this.replace);
+    return !encoded || !sameBytes(encoded, copyOf(bytes, start, textEnd));
+  }
+
+  write(writer: Writer, value: unknown): void {
+    if (typeof value !== 'string') throw wrongType('a string', value);
+    const odd = writer.kept<OddText>(this);
+    const { length } = this.extent;
+    const size = this.filling && length && !length.link ? length.get(writer) : undefined;
+    const usable = odd?.text === value && (size === undefined || size === odd.bytes.length);
+    this.extent.put(writer, usable ? odd.bytes : this.encode(value, size), this.name);
+  }
+
+  /** The text's bytes with their filling, `size` of them if that is set. */
+  encode(text: string, size: number | undefined): Uint8Array {
+    const { encoding, filling } = this;
+    const bytes = encoding.encode(text, this.replace);
+    if (!bytes) {
+      const culprit = [...text].find((character) => !encoding.encode(character, false)) ?? text;
+      throw new Fault('encoding', `${encoding.name} cannot hold ${quote(culprit)}`);
+    }
+    if (!filling) return bytes;
+    if (this.textEnd(bytes, 0, bytes.length) !== bytes.length) {
+      const trouble =
+        filling === 'nul'
+          ? 'holds a NUL, where reading would stop'
+          : 'ends in its pad, which reading would drop';
+      throw new Fault('encoding', `${quote(text)} ${trouble}`);
+    }
+    const needed = bytes.length + (filling === 'nul' ? this.nul.length : 0);
+    if (needed > (size ?? needed)) {
+      throw new Fault(
+        'length',
+        `needs ${sizeText(needed)}${filling === 'nul' ? ' with its NUL' : ''}, but its length is ${size}`,
+      );
+    }
+    const filled = new Uint8Array(size ?? needed);
+    filled.set(bytes);
+    if (filling !== 'nul')
+      for (let at = bytes.length; at < filled.length; at += filling.pad.length) filled.set(filling.pad, at);
+    return filled;
+  }
+
+  default(): string {
+    return '';
+  }
+
+  holds(value: unknown): boolean {
+    return typeof value === 'string';
+  }
+}
+
+function textSettings({ encoding: label = 'utf-8', invalid = 'error' }: Values): [Encoding, boolean] {
+  const encoding = typeof label === 'string' ? encodingFor(label) : undefined;
+  if (!encoding)
+    throw new Mistake(`there is no encoding ${describe(label)}; use a label that TextDecoder knows`);
+  if (invalid !== 'error' && invalid !== 'replace') throw new Mistake(`invalid must be 'error' or 'replace'`);
+  return [encoding, invalid === 'replace'];
+}
+
+function padding(options: Values, size: number | undefined, encoding: Encoding): Filling {
+  if (size === undefined) {
+    if (options.pad !== undefined) throw new Mistake('pad fills a numeric length; give one, or drop pad');
+    return undefined;
+  }
+  const pad = terminatorBytes(options.pad ?? 0, encoding);
+  if (pad.length !== encoding.unit || size % pad.length !== 0) {
+    throw new Mistake(`pad and length must go in whole code units of ${encoding.name}`);
+  }
+  // A magic value that fills the field is meant as it stands, even if it ends in the pad.
+  if (typeof options.const === 'string' && encoding.encode(options.const, false)?.length === size)
+    return undefined;
+  return { pad };
+}
+
+/**
+ * Text. Lengths count bytes. A numeric `length` is filled up with `pad` (NUL), which reading trims.
+ * @example \@string({ length: 'nameLength' }) name!: string;
+ */
+export const string: SizedFactory<string, TextOptions & { pad?: string | number }> = (options) =>
+  fieldType('string', options, [...EXTENT_OPTIONS, 'encoding', 'invalid', 'pad'], (given) => {
+    const [encoding, replace] = textSettings(given);
+    const extent = new Extent(given, encoding);
+    return new StringCodec(
+      'string',
+      extent,
+      encoding,
+      replace,
+      padding(given, extent.length?.fixed, encoding),
+    );
+  });
+
+/** The options of `cstring`. */
+export interface CStringOptions<Host = UnknownRecord, Name extends string = string> extends TextOptions {
+  /** It always takes this many bytes. */
+  length?: AmountOption<Host, Name>;
+  /** It takes at most this many bytes, the NUL included. */
+  maxLength?: number;
+}
+
+/**
+ * Text that ends at a NUL of its encoding's width.
+ * @example \@cstring({ maxLength: 256 }) path!: string;
+ */
+export function cstring<
+  Host = UnknownRecord,
+  Name extends string = never,
+  Option extends keyof (FieldOptions & CStringOptions) = never,
+>(
+  options?: FieldOptions<string, Host, Name, never> & CStringOptions<Host, Name> & Given<Option>,
+): Declared<string, Name, Host, Option> {
+  return fieldType('cstring', options, ['length', 'maxLength', 'encoding', 'invalid'], (given) => {
+    const [encoding, replace] = textSettings(given);
+    const { length, maxLength = Infinity } = given;
+    if (oneOption(given, ['length', 'maxLength']) === 'length') {
+      return new StringCodec('cstring', new Extent({ length }), encoding, replace, 'nul');
+    }
+    if (typeof maxLength !== 'number' || maxLength < 1 || maxLength % 1 > 0) {
+      throw new Mistake(`maxLength must be a whole number of 1 or more, not ${describe(maxLength)}`);
+    }
+    return new StringCodec(
+      'cstring',
+      new Extent({ terminator: 0 }, encoding, maxLength),
+      encoding,
+      replace,
+      undefined,
+    );
+  });
+}

@@ -1,0 +1,168 @@
+// @transform(Body, { decode: inflateSync, encode: deflateSync, prefix: u32() }) body!: Body;
+import { asBytes, type BytesLike, copyOf, sameBytes } from '../io/bytes.js';
+import { type Codec, type Measure, Wrapper } from '../struct/codec.js';
+import { describe, Fault, toFault } from '../struct/fault.js';
+import type { Link } from '../struct/link.js';
+import type { Scope } from '../struct/scope.js';
+import type { Cursor } from '../walk/cursor.js';
+import type { Reader } from '../walk/reader.js';
+import { closeSpace, OpenRegion, type Slack, takeSlack } from '../walk/regions.js';
+import type { Writer } from '../walk/writer.js';
+import { EXTENT_OPTIONS, Extent } from './extent.js';
+import { codecOf, fieldType } from './field-type.js';
+import { type Converter, converters } from './map.js';
+import type {
+  Declared,
+  ExtentOptions,
+  FieldOptions,
+  Given,
+  InnerType,
+  OptionFunction,
+  UnknownRecord,
+} from './options.js';
+
+/** An encoder seldom repeats another's bytes, so what was read is kept for as long as the content stays. */
+interface Original {
+  readonly stored: Uint8Array;
+  readonly decoded: Uint8Array;
+  readonly slack: Slack | undefined;
+}
+
+export class TransformCodec extends Wrapper {
+  constructor(
+    inner: Codec,
+    private readonly extent: Extent,
+    private readonly decoder: Converter,
+    private readonly encoder: Converter,
+  ) {
+    super(inner);
+  }
+
+  private convert(cursor: Cursor, converter: Converter, bytes: Uint8Array, more?: object): Uint8Array {
+    const name = converter === this.decoder ? 'decode' : 'encode';
+    let result: unknown;
+    try {
+      result = converter(copyOf(bytes), { ...more, record: cursor.frame.record, scope: cursor.scope });
+    } catch (error) {
+      throw toFault(error, 'encoding', name);
+    }
+    const converted = asBytes(result);
+    if (!converted) throw new Fault('encoding', `${name} gave ${describe(result)} instead of bytes`);
+    return converted;
+  }
+
+  private decode(reader: Reader, stored: Uint8Array): Uint8Array {
+    const allowed = Math.min(reader.bytesLeftToSpend + stored.length, 2 ** 32 - 2);
+    let decoded: Uint8Array;
+    try {
+      decoded = this.convert(reader, this.decoder, stored, { maxOutputLength: allowed + 1 });
+    } catch (error) {
+      const cause = error instanceof Fault ? (error.cause as { code?: string } | undefined) : undefined;
+      if (cause?.code === 'ERR_BUFFER_TOO_LARGE') reader.spend(0, allowed + 1, 'transforms');
+      throw error;
+    }
+    reader.spend(0, Math.max(0, decoded.length - stored.length), 'transforms');
+    return decoded;
+  }
+
+  override read(reader: Reader): unknown {
+    const size = this.extent.openWhole(reader);
+    const at = reader.take(size, this.name);
+    const stored = copyOf(reader.window, at, at + size);
+    this.extent.close(reader);
+    const decoded = this.decode(reader, stored);
+    const { floor, space, slot, span } = reader;
+    const { from } = slot;
+    if (span) span.decoded = { bytes: decoded, origin: 0 };
+    slot.decoding = true;
+    reader.floor = reader.frame;
+    const value = reader.within(decoded, 0, () => {
+      reader.space = reader.region;
+      const inner = this.inner.read(reader);
+      // A copy, because the user may change the bytes through a view inside the value.
+      const slack = takeSlack(reader, reader.region, decoded.length, false);
+      reader.keep(this, { stored, decoded: copyOf(decoded), slack } satisfies Original);
+      return inner;
+    });
+    Object.assign(reader, { floor, space });
+    Object.assign(slot, { decoding: false, from, to: undefined });
+    return value;
+  }
+
+  override write(writer: Writer, value: unknown): void {
+    const original = writer.kept<Original>(this);
+    const { floor, space, pending, slot, span } = writer;
+    const { from } = slot;
+    let decoded: Uint8Array;
+    try {
+      Object.assign(writer, { floor: writer.frame, pending: undefined });
+      decoded = writer.aside(0, () => {
+        const region = new OpenRegion(writer);
+        writer.space = region;
+        this.inner.write(writer, value);
+        closeSpace(writer, region, original?.slack);
+      });
+    } finally {
+      Object.assign(writer, { floor, space, pending });
+      Object.assign(slot, { from, to: undefined });
+    }
+    if (span) span.decoded = { bytes: decoded, origin: 0 };
+    const stored =
+      original && sameBytes(original.decoded, decoded)
+        ? original.stored
+        : this.convert(writer, this.encoder, decoded);
+    this.extent.put(writer, stored, this.name);
+  }
+
+  override measure(): Measure {
+    return this.extent.measure();
+  }
+
+  override parts(): readonly Codec[] {
+    return [this.inner, ...this.extent.parts()];
+  }
+
+  override links(): readonly Link[] {
+    return this.extent.links();
+  }
+
+  override needsExtent(): boolean {
+    return this.extent.missing;
+  }
+}
+
+/** The second argument of a transform's functions. It suits Node's zlib functions as their options. */
+export interface TransformInfo<Host> {
+  readonly record: Host;
+  readonly scope: Scope;
+  /** For `decode`: stop before making this many bytes, as `limits.expansion` would refuse them. */
+  readonly maxOutputLength?: number;
+}
+
+/** The two directions of `transform`. */
+export interface TransformOptions<Host> {
+  decode: OptionFunction<[stored: Uint8Array, info: TransformInfo<Host>], BytesLike>;
+  encode: OptionFunction<[content: Uint8Array, info: TransformInfo<Host>], BytesLike>;
+}
+
+/**
+ * Passes the stored bytes through a function, such as inflate, before a type reads them.
+ * @example transform(Body, { decode: inflateSync, encode: deflateSync, toEnd: true })
+ */
+export function transform<
+  Value,
+  Host = UnknownRecord,
+  Inner extends string = never,
+  Name extends string = never,
+  Option extends keyof (FieldOptions & ExtentOptions) | 'decode' | 'encode' = never,
+>(
+  type: InnerType<Value, Inner, Host>,
+  options: TransformOptions<Host> &
+    FieldOptions<NoInfer<Value>, Host, Name, never> &
+    ExtentOptions<Host, Name> &
+    Given<Option>,
+): Declared<Value, Name | Inner, Host, Option> {
+  return fieldType('transform', options, [...EXTENT_OPTIONS, 'decode', 'encode'], (given) => {
+    return new TransformCodec(codecOf(type), new Extent(given), ...converters(given, 'transform'));
+  });
+}

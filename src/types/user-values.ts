@@ -1,0 +1,46 @@
+// Types whose values are the user's own: the library knows them only by an example.
+import { tagOf } from '../io/bytes.js';
+import { Codec } from '../struct/codec.js';
+import { plainJSON, reviveLike } from '../struct/json.js';
+import { isPlainObject, same } from '../struct/values.js';
+import { Cursor } from '../walk/cursor.js';
+
+/** Marks the JSON of a value that JSON cannot spell; it holds the value's encoded form. */
+const ENCODED = '$encoded';
+
+export abstract class UserValueCodec extends Codec {
+  private sample: { value: unknown } | undefined;
+
+  protected abstract toEncodedJSON(cursor: Cursor, value: unknown): unknown;
+  protected abstract fromEncodedJSON(cursor: Cursor, json: unknown): unknown;
+
+  private get example(): unknown {
+    const cursor = new Cursor();
+    this.sample ??= { value: cursor.attempt(() => this.default(cursor)) ?? undefined };
+    return this.sample.value;
+  }
+
+  holds(value: unknown): boolean {
+    const { example } = this;
+    return value !== undefined && (example === undefined || tagOf(value) === tagOf(example));
+  }
+
+  override toJSON(cursor: Cursor, value: unknown): unknown {
+    const json = plainJSON(value);
+    const revived = reviveLike(this.example, json);
+    const sameClass =
+      typeof value !== 'object' || value === null || revived?.constructor === value.constructor;
+    return sameClass && !isEncoded(json) && same(revived, value)
+      ? json
+      : { [ENCODED]: this.toEncodedJSON(cursor, value) };
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    if (!cursor.draft?.json) return input;
+    return isEncoded(input) ? this.fromEncodedJSON(cursor, input[ENCODED]) : reviveLike(this.example, input);
+  }
+}
+
+function isEncoded(json: unknown): json is { [ENCODED]: unknown } {
+  return isPlainObject(json) && Object.hasOwn(json, ENCODED);
+}

@@ -1,0 +1,103 @@
+// @uleb128() size!: number;
+import { type Measure, wholeBytes } from '../struct/codec.js';
+import { Fault } from '../struct/fault.js';
+import type { Reader } from '../walk/reader.js';
+import type { Writer } from '../walk/writer.js';
+import { fieldType } from './field-type.js';
+import { RangedCodec } from './integer-codec.js';
+import { checkInteger, rangeOf } from './integer-values.js';
+import type { Declared, EnumTable, FieldOptions, Given, UnknownRecord } from './options.js';
+
+/** Bounds the work that one value can cause, overlong forms included. */
+const MOST_BYTES = 1024;
+const SAFE = Number.MAX_SAFE_INTEGER;
+
+export class VarintCodec extends RangedCodec {
+  constructor(
+    readonly signed: boolean,
+    readonly big: boolean,
+  ) {
+    super(signed ? 'sleb128' : 'uleb128', big ? rangeOf(MOST_BYTES * 7, signed) : [signed ? -SAFE : 0, SAFE]);
+  }
+
+  read(reader: Reader): number | bigint {
+    const bytes: number[] = [];
+    for (let byte = 0x80; byte >= 0x80; bytes.push(byte)) {
+      if (bytes.length === MOST_BYTES)
+        throw new Fault('range', `${this.name} goes on for more than ${MOST_BYTES} bytes`);
+      const at = reader.take(1, bytes.length ? `the rest of ${this.name}` : this.name);
+      byte = reader.window[at];
+    }
+    const value = this.decode(bytes);
+    const [before, last] = bytes.slice(-2);
+    const signFill = this.signed && before & 0x40 ? 0x7f : 0;
+    if (last === signFill) reader.keep(this, Uint8Array.from(bytes));
+    return value;
+  }
+
+  private decode(bytes: ArrayLike<number>): number | bigint {
+    const negative = this.signed && (bytes[bytes.length - 1] & 0x40) !== 0;
+    if (!this.big && bytes.length <= 7) {
+      let value = negative ? -1 : 0;
+      for (let index = bytes.length - 1; index >= 0; index--) value = value * 128 + (bytes[index] & 0x7f);
+      return value;
+    }
+    let value = negative ? -1n : 0n;
+    for (let index = bytes.length - 1; index >= 0; index--)
+      value = (value << 7n) | BigInt(bytes[index] & 0x7f);
+    if (this.big) return value;
+    if (Number.isSafeInteger(Number(value))) return Number(value);
+    throw new Fault('range', `the value is past 2^53; declare it as ${this.name}({ bigint: true })`);
+  }
+
+  write(writer: Writer, value: unknown): void {
+    if (typeof value !== 'bigint' || !this.big) checkInteger(this.name, this.limits, value);
+    else if (value < this.limits[0] || value > this.limits[1]) {
+      throw new Fault(
+        'range',
+        `${this.name} holds ${this.signed ? '' : 'no negative numbers and '}${MOST_BYTES * 7} bits at most`,
+      );
+    }
+    const overlong = writer.kept<Uint8Array>(this);
+    if (overlong && this.decode(overlong) === value) writer.putBytes(overlong, this.name);
+    else writer.putBytes(this.encode(value as number | bigint), this.name);
+  }
+
+  private encode(value: number | bigint): Uint8Array {
+    const bytes: number[] = [];
+    for (let rest = value; ; ) {
+      const group = typeof rest === 'bigint' ? Number(rest & 0x7fn) : rest & 0x7f;
+      rest = typeof rest === 'bigint' ? rest >> 7n : Math.floor(rest / 128);
+      const finished = Number(rest) === (this.signed && group & 0x40 ? -1 : 0);
+      bytes.push(finished ? group : group | 0x80);
+      if (finished) return Uint8Array.from(bytes);
+    }
+  }
+
+  measure(): Measure {
+    return wholeBytes(1);
+  }
+}
+
+type VarintValue<Big> = Big extends true ? bigint : number;
+
+/** The signature of `uleb128` and `sleb128`. */
+export type VarintFactory = <
+  Host = UnknownRecord,
+  Name extends string = never,
+  Option extends keyof FieldOptions | 'bigint' = never,
+  Table extends EnumTable = never,
+  Big extends boolean = false,
+>(
+  options?: FieldOptions<VarintValue<Big>, Host, Name, Table> & { bigint?: Big } & Given<Option>,
+) => Declared<VarintValue<Big>, Name, Host, Option, Table>;
+
+function varint(name: string, signed: boolean): VarintFactory {
+  return (options) =>
+    fieldType(name, options, ['bigint'], ({ bigint }) => new VarintCodec(signed, bigint === true));
+}
+
+/** An unsigned LEB128 integer, as in DWARF, WebAssembly and Protocol Buffers. Past 2^53 it needs `bigint: true`. */
+export const uleb128: VarintFactory = varint('uleb128', false);
+/** A signed LEB128 integer. Past 2^53 it needs `bigint: true`. */
+export const sleb128: VarintFactory = varint('sleb128', true);

@@ -1,0 +1,134 @@
+// Turns what a user gave into records. Derived fields get their values from the write that follows.
+import { quote } from '../io/printable.js';
+import { Fault, suggest, wrongType } from '../struct/fault.js';
+import { construct, emptyRecord } from '../struct/instances.js';
+import type { Field, Layout } from '../struct/layout.js';
+import { isRecord } from '../struct/metadata.js';
+import { fieldValue, setParent, setPinned, type Values } from '../struct/notes.js';
+import { Pin } from '../struct/pin.js';
+import { copyValue, same } from '../struct/values.js';
+import type { Cursor } from './cursor.js';
+import type { Frame } from './slots.js';
+
+const NOTHING: Values = Object.freeze(Object.create(null));
+
+/** The given values by field name, without a prototype that could answer for a missing one. */
+export function givenValues(cursor: Cursor, layout: Layout, input: unknown): Values {
+  if (input === undefined) return NOTHING;
+  if (typeof input !== 'object' || input === null || Array.isArray(input) || ArrayBuffer.isView(input)) {
+    throw wrongType(`an object of ${layout.name}'s fields`, input);
+  }
+  const given: Values = Object.create(null);
+  for (const key of Object.keys(input)) {
+    const field = layout.byName.get(key);
+    const value = (input as Values)[key];
+    if (field) {
+      if (value === undefined || field.index < 0 || (value === null && field.when && cursor.draft?.json))
+        continue;
+      if (field.name in given)
+        throw new Fault('unknown-key', `${quote(field.name)} is given twice, under two names`);
+      given[field.name] = value;
+    } else if (!isRecord(input)) {
+      cursor.frame.point(key, 0);
+      throw new Fault(
+        'unknown-key',
+        `${layout.name} has no field ${quote(key)}; ${suggest(key, layout.byName.keys())}`,
+      );
+    }
+  }
+  return given;
+}
+
+/** Whether these keys could describe a record of this class or of one of its variants. */
+export function knowsKeys(layout: Layout, input: object): boolean {
+  if (Object.keys(input).every((key) => layout.byName.has(key))) return true;
+  return layout.variants?.choices.some((variant) => knowsKeys(variant.layout, input)) ?? false;
+}
+
+/** The variant that reading would give for these values, unless they are spelt for the base class. */
+function pickVariant(cursor: Cursor, layout: Layout, input: unknown): Layout {
+  if (!layout.variants || typeof input !== 'object' || input === null) return layout;
+  const values = input as Values;
+  const variant = layout.variants.choices.find(({ match }) =>
+    match.every(([name, expected]) => {
+      const { codec, aliases } = layout.byName.get(name) as Field;
+      const given = values[[name, ...aliases].find((key) => Object.hasOwn(values, key)) ?? name];
+      return (
+        given !== undefined &&
+        same(
+          cursor.attempt(() => codec.accept(cursor, given)),
+          expected,
+        )
+      );
+    }),
+  );
+  if (!variant) return layout;
+  const fits = (candidate: Layout): boolean =>
+    Object.entries(values).every(([key, value]) => {
+      const field = candidate.byName.get(key);
+      return (
+        field && (value === undefined || value instanceof Pin || field.index < 0 || field.codec.takes(value))
+      );
+    });
+  const chosen = pickVariant(cursor, variant.layout, input);
+  return !cursor.draft?.json && !fits(chosen) && fits(layout) ? layout : chosen;
+}
+
+export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): Values {
+  const layout = pickVariant(cursor, declared, input);
+  const record = emptyRecord(layout);
+  const { span } = cursor;
+  cursor.span = undefined;
+  if (cursor.frame) setParent(record, cursor.frame.record);
+  const frame = cursor.enter(layout, record);
+  const given = givenValues(cursor, layout, input);
+  frame.given = given;
+  // Functions of earlier fields may look at later ones.
+  for (const { name } of layout.fields)
+    record[name] = given[name] instanceof Pin ? given[name].value : given[name];
+  if (layout.flexible) cursor.draft?.remember(record, given, true);
+  for (const field of layout.fields) {
+    cursor.point(field);
+    const { name, when } = field;
+    if (given[name] !== undefined) record[name] = acceptField(cursor, field, given[name]);
+    else if (!when || cursor.attempt(() => cursor.call(when))) record[name] = defaultOf(cursor, field);
+    if (given[name] instanceof Pin) setPinned(record, name, true);
+  }
+  cursor.leave(frame);
+  cursor.span = span;
+  return record;
+}
+
+/** The value for what a user gave for a field of the current record. */
+export function acceptField(cursor: Cursor, field: Field, input: unknown): unknown {
+  const value = field.codec.accept(cursor, input instanceof Pin ? input.value : input);
+  if ((field.derived || field.derivedOutside) && !(input instanceof Pin)) {
+    cursor.draft?.claims.push({ record: cursor.frame.record, field, value });
+  }
+  return value;
+}
+
+function initialValue(frame: Frame, name: string): unknown {
+  frame.initial ??= construct(frame.layout.type);
+  return fieldValue(frame.initial, name);
+}
+
+/** The default of a field of the current record. */
+export function defaultOf(cursor: Cursor, field: Field): unknown {
+  if (field.constant !== undefined) return copyValue(field.constant);
+  const { frame } = cursor;
+  if (!frame.layout.initialised.includes(field.name)) return field.codec.default(cursor);
+  return acceptDefault(cursor, () => field.codec.accept(cursor, initialValue(frame, field.name)));
+}
+
+/** Runs a step that takes a value of the declaration's, which is never spelt as JSON. */
+export function acceptDefault(cursor: Cursor, step: () => unknown): unknown {
+  const { draft } = cursor;
+  if (!draft?.json) return step();
+  draft.json = false;
+  try {
+    return step();
+  } finally {
+    draft.json = true;
+  }
+}

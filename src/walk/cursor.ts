@@ -1,0 +1,262 @@
+import { describe, Fault, Signal } from '../struct/fault.js';
+import type { Field, Layout } from '../struct/layout.js';
+import type { Values } from '../struct/notes.js';
+import type { Key, Path } from '../struct/path.js';
+import { isLittle } from '../struct/resolve.js';
+import type { FieldRef, Scope } from '../struct/scope.js';
+import type { Draft } from './draft.js';
+import { Frame, List, type Region, Slot } from './slots.js';
+import type { Span } from './span.js';
+
+/** An option function, called with the record and the scope. */
+export type Callback = (record: Values, scope: Scope) => unknown;
+
+/** Makes the ref that `scope.field` returns. Refs build on the walker, so this is handed in. */
+export type Refer = (span: Span, cursor: Cursor) => FieldRef;
+
+/** Thrown when a function wants `scope.field` in a pass that keeps no spans. */
+export const NEEDS_SPANS: Signal = new Signal('needs spans');
+
+const NO_ITEMS: readonly unknown[] = Object.freeze([]);
+
+class CursorScope implements Scope {
+  readonly #cursor: Cursor;
+
+  constructor(cursor: Cursor) {
+    this.#cursor = cursor;
+  }
+
+  get parent(): unknown {
+    return this.#cursor.fromOutside(this.#cursor.frame.parent?.record);
+  }
+
+  get root(): unknown {
+    let { frame } = this.#cursor;
+    while (frame.parent) frame = frame.parent;
+    if (frame === this.#cursor.frame) this.#cursor.fromOutside(undefined);
+    return frame.record;
+  }
+
+  get index(): number {
+    return (this.#cursor.fromOutside(this.#cursor.list)?.key as number | undefined) ?? -1;
+  }
+
+  get items(): readonly unknown[] {
+    return this.#cursor.fromOutside(this.#cursor.list)?.soFar() ?? NO_ITEMS;
+  }
+
+  get offset(): number {
+    return Math.floor(this.#cursor.offset);
+  }
+
+  get remaining(): number {
+    return this.#cursor.remaining();
+  }
+
+  get context(): unknown {
+    return this.#cursor.fromOutside(this.#cursor.context);
+  }
+
+  field(path?: Path): FieldRef {
+    return this.#cursor.recordRef().field(path);
+  }
+}
+
+/** A place in a tree of records. Alone it serves for building; `Reader` and `Writer` add the bytes. */
+export class Cursor {
+  /** The position in `bytes`, in steps of 1/8. */
+  pos = 0;
+  /** The absolute offset of position 0. */
+  origin = 0;
+  slot: Slot = new Slot(undefined, undefined, 0);
+  /** Paths start below this slot. */
+  top: Slot = this.slot;
+  /** The record in progress. No codec runs before there is one. */
+  frame = undefined as unknown as Frame;
+  list: List | undefined = undefined;
+  /** Offsets cannot count from this frame or any around it: they lie outside the bytes at hand. */
+  floor: Frame | undefined = undefined;
+  /** The outermost region of the bytes at hand. */
+  space: Region | undefined = undefined;
+  /** Whether the byte order is little-endian, or the record whose function knows. */
+  order: boolean | Frame = false;
+  /** The span of the value in progress, while spans are kept. */
+  span: Span | undefined = undefined;
+  context: unknown = undefined;
+  draft: Draft | undefined = undefined;
+  refer: Refer | undefined = undefined;
+  /** Whether a user's function has run, and so may have seen a derived value. */
+  called = false;
+  /** Whether a function asked for surroundings that this record does not have (yet). */
+  missedOutside = false;
+  private cachedScope: Scope | undefined = undefined;
+
+  get offset(): number {
+    return this.origin + this.pos;
+  }
+
+  get scope(): Scope {
+    this.called = true;
+    this.cachedScope ??= new CursorScope(this);
+    return this.cachedScope;
+  }
+
+  get little(): boolean {
+    return typeof this.order === 'boolean' ? this.order : (this.order.little ?? this.askOrder(this.order));
+  }
+
+  remaining(): number {
+    return 0;
+  }
+
+  call(callback: Callback): unknown {
+    return callback(this.frame.record, this.scope);
+  }
+
+  /** Runs a step that may lack what it needs at this point; writing will run it again and report. */
+  attempt<Result>(step: () => Result): Result | undefined {
+    try {
+      return step();
+    } catch {
+      return undefined;
+    }
+  }
+
+  fromOutside<Value>(value: Value): Value {
+    if (value === undefined) this.missedOutside = true;
+    return value;
+  }
+
+  /** Changes a record's field. Passes override this to remember what was there. */
+  store(record: Values, name: string, value: unknown): void {
+    record[name] = value;
+  }
+
+  enter(layout: Layout, record: Values): Frame {
+    const frame = new Frame(this.slot, this.offset, layout, record, this.frame, this.order);
+    this.slot.inner = frame;
+    this.occupy(frame);
+    return frame;
+  }
+
+  /** Makes a frame the current one: a new one, a resumed one, or one whose layout has changed. */
+  occupy(frame: Frame): void {
+    const { order, bitfieldSize } = frame.layout;
+    this.slot = frame;
+    this.frame = frame;
+    this.order = order === undefined ? frame.inherited : typeof order === 'boolean' ? order : frame;
+    if (this.pos % 1 !== 0 && bitfieldSize === undefined && frame.index === 0) this.checkBitOrder(frame);
+    this.span?.hold(frame.record, frame.layout);
+  }
+
+  leave(frame: Frame): void {
+    this.slot = frame.outer as Slot;
+    this.frame = frame.parent as Frame;
+    this.order = frame.inherited;
+    if (this.pos % 1 !== 0) this.checkBitOrder(frame);
+  }
+
+  /** Turns to a field of the current record. */
+  point(field: Field | undefined): void {
+    this.frame.field = field;
+    this.frame.point(field?.name, this.offset);
+  }
+
+  openList(owner: unknown, items: ArrayLike<unknown>): List {
+    const list = new List(this.slot, owner, this.offset, items, this.list);
+    this.slot.inner = list;
+    this.slot = list;
+    this.list = list;
+    return list;
+  }
+
+  closeList(list: List): void {
+    this.slot = list.outer as Slot;
+    this.list = list.around;
+  }
+
+  /** Says that the value in progress starts here rather than where its turn came. */
+  startValue(): void {
+    this.slot.from = this.offset;
+    if (this.span) this.span.start = this.offset;
+  }
+
+  /** Runs a step on something that stands in for the value, and so has no spans or partial result. */
+  hidden<Result>(step: () => Result): Result {
+    const { span, slot } = this;
+    const { opaque } = slot;
+    this.span = undefined;
+    slot.opaque = true;
+    const result = step();
+    slot.opaque = opaque;
+    this.span = span;
+    return result;
+  }
+
+  /** The way to the value in progress. */
+  keys(): Key[] {
+    let keys: Key[] = [];
+    for (let slot = this.slot; slot !== this.top; slot = slot.outer as Slot) {
+      if (slot.opaque) keys = [];
+      if (slot.key !== undefined) keys.push(slot.key);
+    }
+    return keys.reverse();
+  }
+
+  /** Where the record in progress keeps odd bytes for the value in progress. */
+  keptKey(id: number | string): string {
+    let key = `#${id}`;
+    for (let slot = this.slot; ; slot = slot.outer as Slot) {
+      key = `[${slot.key}]${key}`;
+      if (slot === this.frame) return key;
+    }
+  }
+
+  recordRef(): FieldRef {
+    let { span } = this;
+    while (span && span.container !== this.frame.record) span = span.parent;
+    if (span && this.refer) return this.refer(span, this);
+    if (this.hasSpans())
+      throw new Fault(
+        'check',
+        'scope.field works while reading and writing, but not for a default or inside a map',
+      );
+    throw NEEDS_SPANS;
+  }
+
+  protected hasSpans(): boolean {
+    return true;
+  }
+
+  /** Refuses a byte field off a byte boundary, where the declaration alone could not tell. */
+  protected checkPacked(what: string): void {
+    if (this.frame.packed) return;
+    const fix = 'give it align: 1, or use @layout({ packed: true })';
+    throw new Fault('range', `${what} would start ${(this.pos % 1) * 8} bits into a byte; ${fix}`);
+  }
+
+  private checkBitOrder({ layout, parent }: Frame): void {
+    if (!parent || parent.layout.lsb === layout.lsb) return;
+    throw new Fault(
+      'range',
+      `${layout.name} and ${parent.layout.name} differ in bitOrder, so they cannot share a byte`,
+    );
+  }
+
+  private askOrder(owner: Frame): boolean {
+    const { frame } = this;
+    this.frame = owner;
+    let endian: unknown;
+    try {
+      endian = (owner.layout.order as Callback)(owner.record, this.scope);
+    } finally {
+      this.frame = frame;
+    }
+    owner.little = isLittle(endian);
+    if (owner.little !== undefined) return owner.little;
+    throw new Fault(
+      'check',
+      `the endian function of ${owner.layout.name} gave ${describe(endian)}, not 'big' or 'little'`,
+    );
+  }
+}

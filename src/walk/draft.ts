@@ -1,0 +1,41 @@
+import type { Field } from '../struct/layout.js';
+import type { Values } from '../struct/notes.js';
+
+/** A plain value that a user gave for a derived field. It has to match what is derived. */
+export interface Claim {
+  readonly record: Values;
+  readonly field: Field;
+  readonly value: unknown;
+}
+
+/** What building records from a user's values leaves for the write that completes them. */
+export class Draft {
+  readonly claims: Claim[] = [];
+  private given: Map<Values, { values: Values; fresh: boolean }> | undefined = undefined;
+  private adopted: Set<Values> | undefined = undefined;
+
+  /** With `json`, values are spelt as `toJSON` spells them. */
+  constructor(public json = false) {}
+
+  remember(record: Values, values: Values, fresh: boolean): void {
+    this.given ??= new Map();
+    this.given.set(record, { values, fresh });
+  }
+
+  /** Whether the user left this field to the library, which may then add, drop or resize it. */
+  isOpen(record: Values, field: Field): boolean {
+    const given = this.given?.get(record);
+    return given !== undefined && given.values[field.name] === undefined;
+  }
+
+  /** Whether the record was made in this operation, so that what was not given is a mere default. */
+  isFresh(record: Values): boolean {
+    return this.given?.get(record)?.fresh ?? false;
+  }
+
+  /** Takes a record in, and tells whether this is the first time. */
+  adopt(record: Values): boolean {
+    this.adopted ??= new Set();
+    return this.adopted.size < this.adopted.add(record).size;
+  }
+}

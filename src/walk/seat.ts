@@ -1,0 +1,67 @@
+// Puts a cursor where a record lies, for operations that start in the middle of a tree.
+import type { Codec } from '../struct/codec.js';
+import { notesOf, parentOf, type Values } from '../struct/notes.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { copyValue, isPlainObject, keysTo } from '../struct/values.js';
+import type { Cursor } from './cursor.js';
+
+/** The byte order that a field's own options set for a record inside it. */
+function orderWithin(codec: Codec, record: Values): boolean | undefined {
+  const leadsTo = (part: Codec): boolean => (part.nested() ? part.holds(record) : part.parts().some(leadsTo));
+  const next = codec.parts().find(leadsTo);
+  return (next && orderWithin(next, record)) ?? codec.little;
+}
+
+/** The records around this one, outermost first. */
+export function ancestorsOf(record: Values): Values[] {
+  const ancestors: Values[] = [];
+  for (let parent = parentOf(record); parent && !ancestors.includes(parent); parent = parentOf(parent)) {
+    ancestors.unshift(parent);
+  }
+  return ancestors;
+}
+
+/** Enters the records around `record`, so that its functions and its byte order work as they do in place. */
+export function seat(cursor: Cursor, record: Values): void {
+  const ancestors = ancestorsOf(record);
+  const notes = notesOf(ancestors[0] ?? record);
+  cursor.order = notes?.little ?? false;
+  cursor.context = copyContext(notes?.context);
+  if (ancestors.length === 0) cursor.origin = notes?.origin ?? 0;
+  for (const [depth, ancestor] of ancestors.entries()) {
+    const child = ancestors[depth + 1] ?? record;
+    const layout = layoutOfRecord(ancestor);
+    cursor.enter(layout, ancestor);
+    const [name, ...indexes] = keysTo(ancestor, child) ?? [];
+    const field = layout.byName.get(name as string);
+    if (!field) continue;
+    cursor.order = orderWithin(field.codec, child) ?? cursor.order;
+    let items = ancestor[field.name] as unknown[];
+    for (const index of indexes as number[]) {
+      Object.assign(cursor.openList(field.codec, items), { key: index, seen: index });
+      items = items[index] as unknown[];
+    }
+  }
+  cursor.top = cursor.slot;
+  cursor.floor = cursor.frame;
+}
+
+/**
+ * A context for a pass that the caller did not ask for, deep enough that a running total or a list of what
+ * was seen is not counted again. Instances of other classes cannot be copied, and are shared.
+ */
+export function copyContext(context: unknown, depth = 2): unknown {
+  if (depth === 0 || typeof context !== 'object') return context;
+  if (Array.isArray(context)) return [...context];
+  if (context instanceof Map) return new Map(context);
+  if (context instanceof Set) return new Set(context);
+  if (!isPlainObject(context)) return context;
+  return Object.fromEntries(
+    Object.entries(context).map(([key, value]) => [key, copyContext(value, depth - 1)]),
+  );
+}
+
+/** A copy that stands in for a record where it lies. */
+export function copyRoot(record: Values): Values {
+  return copyValue(record, parentOf(record));
+}

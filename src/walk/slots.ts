@@ -1,0 +1,125 @@
+// The walker's stack. It is left standing when a fault is thrown, so it gives the error its path,
+// offset and partial record, and lets a stream go on where it ran out of bytes.
+import type { Field, Layout } from '../struct/layout.js';
+import type { Values } from '../struct/notes.js';
+import type { Key } from '../struct/path.js';
+
+/** A stretch of bytes with an end of its own: the input, a sized value, a group or a transform's output. */
+export class Region {
+  /** Whether pointers count from a record in it, so that their targets belong to it. */
+  hosts = false;
+  /** For a record's own size: whether writing derives it. */
+  grows = false;
+
+  constructor(
+    readonly outer: Region | undefined,
+    readonly start: number,
+    /** While reading: the position that nothing inside may pass. */
+    public limit = Infinity,
+  ) {}
+}
+
+/** A record or an array in progress, and the one value in it that is being worked on. */
+export class Slot {
+  /** The field's name or the item's index; `undefined` between values. */
+  key: Key | undefined = undefined;
+  /** Where that value starts. */
+  from: number;
+  /** Where it ends, if that is not where the cursor stops. */
+  to: number | undefined = undefined;
+  /** The record or array in progress inside that value. */
+  inner: Slot | undefined = undefined;
+  /** Set while what is being read inside is not the value itself, as under a `map`. */
+  opaque = false;
+  /** Set while offsets inside the value count in decoded bytes, not in the input. */
+  decoding = false;
+  /** For a stream: where to go on (or -1), and what functions have answered about this value. */
+  resumeAt = -1;
+  answers: Map<unknown, unknown> | undefined = undefined;
+
+  constructor(
+    readonly outer: Slot | undefined,
+    /** The class or array type that is being read. */
+    readonly owner: unknown,
+    public start: number,
+  ) {
+    this.from = start;
+  }
+
+  point(key: Key | undefined, offset: number): void {
+    this.key = key;
+    this.from = offset;
+    this.to = undefined;
+  }
+
+  /** Forgets what was remembered for resuming the current value. */
+  advance(): void {
+    this.inner = undefined;
+    this.answers = undefined;
+  }
+}
+
+export class Frame extends Slot {
+  field: Field | undefined = undefined;
+  /** While reading: the next field. */
+  index = 0;
+  /** What its byte order function answered. */
+  little: boolean | undefined = undefined;
+  /** The start and end of each field, kept only for checksums. */
+  marks: number[] | undefined = undefined;
+  /** The region that it lies in, and the one that its own `size` makes. */
+  around: Region | undefined = undefined;
+  sized: Region | undefined = undefined;
+  /** While reading: the innermost region at its next field, and whether its variant is settled. */
+  region: Region | undefined = undefined;
+  decided = false;
+  /** While reading: the field before which its `size` function is worth asking. */
+  sizeDue = 0;
+  /** While writing: the owner, field and value of each derivation so far. */
+  derived: unknown[] | undefined = undefined;
+  /** While building: what the user gave, and an instance that holds the property initialisers' values. */
+  given: Values | undefined = undefined;
+  initial: Values | undefined = undefined;
+
+  constructor(
+    outer: Slot,
+    start: number,
+    public layout: Layout,
+    public record: Values,
+    readonly parent: Frame | undefined,
+    readonly inherited: boolean | Frame,
+  ) {
+    super(outer, layout, start);
+  }
+
+  get packed(): boolean {
+    return this.layout.packed || (this.parent?.packed ?? false);
+  }
+}
+
+export class List extends Slot {
+  /** How many items functions may see. */
+  seen = 0;
+  /** While reading: how many items are finished, and how many there will be if that is known. */
+  done = 0;
+  count: number | undefined = undefined;
+  private prefix: unknown[] | undefined = undefined;
+
+  constructor(
+    outer: Slot,
+    owner: unknown,
+    start: number,
+    readonly items: ArrayLike<unknown>,
+    readonly around: List | undefined,
+  ) {
+    super(outer, owner, start);
+  }
+
+  /** The items so far. While writing all exist already, so a prefix is grown beside them. */
+  soFar(): readonly unknown[] {
+    if (Array.isArray(this.items) && this.items.length === this.seen) return this.items;
+    this.prefix ??= [];
+    while (this.prefix.length < this.seen) this.prefix.push(this.items[this.prefix.length]);
+    return this.prefix;
+  }
+}

@@ -1,0 +1,123 @@
+import { describe, Fault } from '../struct/fault.js';
+import type { Field, Layout, Run } from '../struct/layout.js';
+import { isPinned, kept, notesOf, type Values } from '../struct/notes.js';
+import { checkConstant, copyValue, isList } from '../struct/values.js';
+import { writeBitfield } from './bitfields.js';
+import { defaultOf } from './build-record.js';
+import { queueChecksums } from './checksums.js';
+import type { Callback } from './cursor.js';
+import { runKey } from './read-record.js';
+import { closeRegion, OpenRegion } from './regions.js';
+import type { Frame } from './slots.js';
+import type { Writer } from './writer.js';
+
+export function writeRecord(writer: Writer, layout: Layout, record: Values): void {
+  const frame = writer.enter(layout, record);
+  frame.around = writer.region;
+  if (layout.checksums.length > 0) frame.marks = [];
+  if (layout.bitfieldSize !== undefined)
+    writeBitfield(writer, frame, (field) => writeField(writer, frame, field));
+  else if (layout.runs.length > 0) writeRuns(writer, frame);
+  else for (const field of layout.fields) writeField(writer, frame, field);
+  writer.point(undefined);
+  if (frame.marks) queueChecksums(writer, frame);
+  writer.leave(frame);
+}
+
+function writeRuns(writer: Writer, frame: Frame): void {
+  const { layout } = frame;
+  const whole = layout.size && layout.runs[0];
+  if (whole) {
+    frame.sized = new OpenRegion(writer);
+    frame.sized.grows = whole.length.link !== undefined && !writer.isHeld(whole.length.link);
+  }
+  for (const field of layout.fields) {
+    const group = layout.runs.find((run) => run !== whole && run.name === field.group);
+    if (group?.first === field.index) new OpenRegion(writer);
+    writeField(writer, frame, field);
+    if (group?.end === field.index + 1) closeRun(writer, frame, group);
+  }
+  if (whole) closeRun(writer, frame, whole);
+}
+
+function closeRun(writer: Writer, frame: Frame, run: Run): void {
+  const { length, name } = run;
+  const region = writer.region as OpenRegion;
+  frame.field = undefined;
+  frame.point(name, region.start);
+  // With fields that lie at offsets inside it, a record is as long as it says, not as its sequence is.
+  const stated = region.hosts && (length.link ? writer.isHeld(length.link) : true);
+  const size = closeRegion(writer, region, {
+    slack: kept(frame.record, runKey(run)),
+    size: stated ? writer.attempt(() => length.get(writer)) : length.fixed,
+    step: length.unit,
+    own: name === undefined,
+  });
+  writer.tolerate(() => length.put(writer, size));
+}
+
+function writeField(writer: Writer, frame: Frame, field: Field): void {
+  const { span: parentSpan, pos, order, region, list } = writer;
+  writer.point(field);
+  const span = parentSpan?.open(field.index, field, field.codec, writer.lost ? Number.NaN : frame.from);
+  writer.span = span;
+  try {
+    if (prepare(writer, frame.record, field)) field.codec.write(writer, frame.record[field.name]);
+    else if (span) {
+      span.present = false;
+      span.hold(undefined, undefined);
+    }
+  } catch (error) {
+    writer.recover(error, { slot: frame, frame, list, order, region, span }, field.codec, pos, span);
+  }
+  if (frame.marks) {
+    frame.marks[field.index * 2] = frame.from;
+    frame.marks[field.index * 2 + 1] = frame.to ?? writer.offset;
+  }
+  if (span) writer.closeSpan(span);
+  writer.span = parentSpan;
+}
+
+/** Brings a field's value up to date, and tells whether there is one to write. */
+function prepare(writer: Writer, record: Values, field: Field): boolean {
+  if (field.when && !settlePresence(writer, record, field)) return false;
+  const { name, codec } = field;
+  const blank = record[name] === undefined ? notesOf(record)?.blank : undefined;
+  if (blank) writer.correct(record, name, blank[name] ?? defaultOf(writer, field));
+  if (field.constant !== undefined && !isPinned(record, name)) {
+    if (writer.recompute === 'none') checkConstant(field.constant, record[name]);
+    else writer.derive(record, field, copyValue(field.constant));
+  } else if (field.value && !writer.holds(record, field)) {
+    if (writer.recompute === 'layout' && codec.measure().fixed !== undefined) return true;
+    // If it fails, the stored value still gives the fields after it their places for the next pass.
+    writer.tolerate(() =>
+      writer.derive(record, field, codec.accept(writer, writer.call(field.value as Callback))),
+    );
+  } else if (writer.draft?.isOpen(record, field) && codec.adapts() && writer.draft.isFresh(record)) {
+    const fresh = defaultOf(writer, field);
+    const stored = record[name];
+    if (isList(fresh) && isList(stored) && fresh.length !== stored.length)
+      writer.correct(record, name, fresh);
+  }
+  return true;
+}
+
+function settlePresence(writer: Writer, record: Values, field: Field): boolean {
+  const when = field.when as Callback;
+  const wanted = Boolean(writer.call(when));
+  const value = record[field.name];
+  if (wanted === (value !== undefined)) return wanted;
+  const automatic = field.derived && !writer.holds(record, field);
+  if (automatic || writer.draft?.isOpen(record, field) || (wanted && notesOf(record)?.blank)) {
+    writer.correct(record, field.name, wanted ? defaultOf(writer, field) : undefined);
+    return wanted;
+  }
+  if (!writer.isForged(when)) {
+    const message = wanted
+      ? 'is undefined, but its when function says that it is there; give it a value'
+      : `is ${describe(value)}, but its when function leaves it out; make it undefined`;
+    writer.report(new Fault('presence', message));
+  }
+  // Writing what is there lets a length that the function depends on catch up.
+  return !wanted;
+}

@@ -1,0 +1,337 @@
+import { setBits, setRun } from '../io/bits.js';
+import { copyOf, NO_BYTES } from '../io/bytes.js';
+import { quote } from '../io/printable.js';
+import type { Codec } from '../struct/codec.js';
+import { describe, Fault, Signal, toFault } from '../struct/fault.js';
+import type { Field } from '../struct/layout.js';
+import type { Link } from '../struct/link.js';
+import { isPinned, kept, notesOf, type Values } from '../struct/notes.js';
+import type { Key } from '../struct/path.js';
+import type { FieldRef } from '../struct/scope.js';
+import { same } from '../struct/values.js';
+import { Changes } from './changes.js';
+import { type Callback, Cursor } from './cursor.js';
+import { Placement } from './placement.js';
+import { type Frame, type List, Region, type Slot } from './slots.js';
+import type { Span } from './span.js';
+
+/**
+ * What a pass derives: everything; nothing, so that stored values are written; or only what moves
+ * other fields, which is enough to find offsets.
+ */
+export type Recompute = 'all' | 'none' | 'layout';
+
+/** What the passes of one write share. */
+export interface Job {
+  readonly changes: Changes;
+  /** What only a later part of a pass can tell, in the order in which it was asked for. */
+  readonly guesses: number[];
+  /** What codecs built once and keep, in the same kind of order. */
+  readonly built: unknown[];
+  /** Whether pointers' targets stay where they were read. */
+  keepPlaces: boolean;
+  /** Only this many items of an array get spans. */
+  readonly spanItems: number;
+}
+
+/** Thrown when targets can no longer stay where they were read. */
+export const RELAYOUT: Signal = new Signal('lay out afresh');
+
+/** The cursor's state at one level, to go back to after a fault below it. */
+export interface Level {
+  readonly slot: Slot;
+  readonly frame: Frame;
+  readonly list: List | undefined;
+  readonly order: boolean | Frame;
+  readonly region: Region;
+  readonly span: Span | undefined;
+}
+
+/**
+ * One pass over a record. It writes each derived field with the value that the record holds, and corrects
+ * the record when it learns better. A pass that corrected nothing wrote the right bytes; until then a fault
+ * may be only the effect of a stale value, so faults are noted and the pass goes on.
+ */
+export class Writer extends Cursor {
+  bytes: Uint8Array = NO_BYTES;
+  region: Region = new Region(undefined, 0);
+  recompute: Recompute = 'all';
+  /** Whether another pass is needed. */
+  dirty = false;
+  fault: { fault: Fault; keys: Key[] } | undefined = undefined;
+  /** Whether offsets are unknown from here on, because a value of unknown size was refused. */
+  lost = false;
+  /** Where a value that reads to its limit ended, or -1. */
+  greedyEnd = -1;
+  rootSpan: Span | undefined = undefined;
+  /** Whether a function has looked at spans, and whether any has moved since the last pass. */
+  watched = false;
+  moved = false;
+  /** Set while finding out how a value is usually spelt. */
+  ignoresKept = false;
+  guessCount = 0;
+  builtCount = 0;
+  /** Pointers' targets, checksums and open questions: what is finished only at a region's end. */
+  pending: Placement | undefined = undefined;
+
+  constructor(readonly job: Job) {
+    super();
+  }
+
+  get placement(): Placement {
+    this.pending ??= new Placement();
+    return this.pending;
+  }
+
+  /** Makes room up to position `end`. */
+  grow(end: number): Uint8Array {
+    if (end > this.bytes.length) {
+      const larger = new Uint8Array(Math.max(Math.ceil(end), Math.min(this.bytes.length * 2, 2 ** 31), 64));
+      larger.set(this.bytes);
+      this.bytes = larger;
+    }
+    return this.bytes;
+  }
+
+  /** Moves past `size` bytes, which the caller fills, and gives their position. */
+  reserve(size: number): number {
+    const at = this.pos;
+    if (at + size > this.bytes.length) this.grow(at + size);
+    this.pos = at + size;
+    return at;
+  }
+
+  putBytes(bytes: Uint8Array, what: string): void {
+    if (this.pos % 1 !== 0) this.checkPacked(what);
+    this.putRun(bytes.length, bytes);
+  }
+
+  /** Writes what `Reader.takeRun` gave, or zeros. */
+  putRun(size: number, run?: Uint8Array): void {
+    const at = this.reserve(size);
+    setRun(this.bytes, at, size, this.frame?.layout.lsb ?? false, run);
+  }
+
+  /** Writes bytes that belong to no field, so that a pointer's target may lie over them. */
+  putGap(size: number, run?: Uint8Array): void {
+    if (size === 0) return;
+    this.placement.gaps.push(this.offset, this.offset + size);
+    this.putRun(size, run);
+  }
+
+  putBits(width: number, value: number): void {
+    const at = this.reserve(width / 8);
+    setBits(this.bytes, at, width, this.frame.layout.lsb, value);
+  }
+
+  /** Runs a step as if at offset `origin` and takes its bytes back out. */
+  aside(origin: number, step: () => void): Uint8Array {
+    const outer = { pos: this.pos, origin: this.origin, greedyEnd: this.greedyEnd };
+    const start = Math.ceil(this.pos);
+    Object.assign(this, { pos: start, origin: origin - start, greedyEnd: -1 });
+    try {
+      step();
+      this.putRun(Math.ceil(this.pos) - this.pos);
+      return copyOf(this.bytes, start, this.pos);
+    } finally {
+      Object.assign(this, outer);
+    }
+  }
+
+  /** What `Reader.keep` kept for the value in progress. */
+  kept<Data>(codec: Codec): Data | undefined {
+    const { record } = this.frame;
+    return codec.everKept && !this.ignoresKept && notesOf(record)?.kept
+      ? kept(record, this.keptKey(codec.id))
+      : undefined;
+  }
+
+  /** Says that the value just written would be read up to the nearest limit. */
+  markGreedy(): void {
+    if (this.greedyEnd < 0) this.greedyEnd = this.offset;
+  }
+
+  override store(record: Values, name: string, value: unknown): void {
+    this.job.changes.set(record, name, value);
+  }
+
+  /** Gives a field the value that it should have had, and asks for another pass. */
+  correct(record: Values, name: string, value: unknown): void {
+    if (same(record[name], value)) return;
+    this.store(record, name, value);
+    this.dirty = true;
+  }
+
+  /** Whether a derived field is written as it is stored. */
+  holds(record: Values, field: Field): boolean {
+    return this.recompute === 'none' || isPinned(record, field.name);
+  }
+
+  isHeld(link: Link): boolean {
+    const owner = link.owner(this.frame.record);
+    return owner !== undefined && this.holds(owner, link.field(this.frame.layout));
+  }
+
+  derive(owner: Values, field: Field, value: unknown): void {
+    this.frame.derived ??= [];
+    const { derived } = this.frame;
+    for (let at = 0; at < derived.length; at += 3) {
+      if (derived[at] !== owner || derived[at + 1] !== field) continue;
+      if (same(derived[at + 2], value)) return;
+      const earlier = `it is ${describe(derived[at + 2])} for another reason`;
+      this.report(
+        new Fault('derived', `needs ${quote(field.name)} to be ${describe(value)}, but ${earlier}`),
+      );
+      return;
+    }
+    derived.push(owner, field, value);
+    this.correct(owner, field.name, value);
+  }
+
+  deriveLink(link: Link, value: unknown): void {
+    const owner = link.owner(this.frame.record);
+    if (owner) this.derive(owner, link.field(this.frame.layout), value);
+    if (link.value(this.frame.record) === undefined || (owner && this.isAbsent(owner, link))) {
+      this.report(new Fault('presence', `needs ${quote(link.text)}, which is absent`));
+    }
+  }
+
+  deriveInteger(link: Link, value: number): void {
+    const { codec } = link.field(this.frame.layout);
+    const [least, most] = codec.range() ?? [0, Number.MAX_SAFE_INTEGER];
+    if (value >= least && value <= most)
+      this.deriveLink(link, typeof least === 'bigint' ? BigInt(value) : value);
+    else {
+      const holds = `${codec.name} holds ${least} to ${most}`;
+      this.report(new Fault('range', `needs ${quote(link.text)} to be ${value}, but ${holds}`));
+    }
+  }
+
+  private isAbsent(owner: Values, link: Link): boolean {
+    const { when } = link.field(this.frame.layout);
+    return when !== undefined && owner === this.frame.record && !this.call(when);
+  }
+
+  /** Whether a function reads a pinned field. It then follows a forgery, and need not agree with the data. */
+  isForged(callback: Callback): boolean {
+    const { record } = this.frame;
+    const pins = notesOf(record)?.pins;
+    let forged = false;
+    if (!pins?.size) return false;
+    const watched = new Proxy(record, {
+      get(target, name, receiver) {
+        forged ||= pins.has(name as string);
+        return Reflect.get(target, name, receiver);
+      },
+    });
+    this.attempt(() => callback(watched, this.scope));
+    return forged;
+  }
+
+  /** Takes a ticket for a number that is known only later; `guessed` has last pass's answer. */
+  nextGuess(): number {
+    return this.guessCount++;
+  }
+
+  guessed(ticket: number): number {
+    return this.job.guesses[ticket] ?? 0;
+  }
+
+  answer(ticket: number, value: number): void {
+    if (this.guessed(ticket) === value) return;
+    this.job.guesses[ticket] = value;
+    this.dirty = true;
+  }
+
+  override remaining(): number {
+    const ticket = this.nextGuess();
+    this.placement.ask(this.region, ticket, this.offset);
+    return this.guessed(ticket);
+  }
+
+  override recordRef(): FieldRef {
+    this.watched = true;
+    return super.recordRef();
+  }
+
+  protected override hasSpans(): boolean {
+    return this.rootSpan !== undefined;
+  }
+
+  report(fault: Fault): void {
+    this.fault ??= { fault, keys: this.keys() };
+    if (this.span) this.span.fault ??= fault;
+  }
+
+  /** Runs a step whose fault does not keep the pass from going on. */
+  tolerate(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.report(toFault(error));
+    }
+  }
+
+  level(): Level {
+    const { slot, frame, list, order, region, span } = this;
+    return { slot, frame, list, order, region, span };
+  }
+
+  /** Wraps a step that runs at a region's end, so that it runs as if the cursor were still here. */
+  later<Args extends unknown[]>(step: (...args: Args) => void): (...args: Args) => void {
+    const level = { ...this.level(), span: undefined };
+    const keys = this.keys();
+    const index = this.list?.key;
+    return (...args) => {
+      const indexNow = level.list?.key;
+      const outer = { ...this.level(), pos: this.pos };
+      Object.assign(this, level);
+      if (level.list) level.list.key = index;
+      const earlier = this.fault;
+      this.tolerate(() => step(...args));
+      if (this.fault && !earlier) this.fault.keys = keys;
+      if (level.list) level.list.key = indexNow;
+      Object.assign(this, outer);
+    };
+  }
+
+  /** Notes what a value threw, and gets ready for the one after it. */
+  recover(error: unknown, level: Level, codec: Codec, start: number, span: Span | undefined): void {
+    const fault = toFault(error);
+    if (fault.code === 'too-deep') throw fault;
+    this.span = span;
+    this.report(fault);
+    Object.assign(this, level);
+    level.slot.opaque = false;
+    const size = codec.measure().fixed;
+    this.pos = start;
+    if (size === undefined) this.lost = true;
+    else this.putRun(size);
+  }
+
+  closeSpan(span: Span): void {
+    const { from, to = this.offset } = this.slot;
+    const start = Number.isNaN(span.start) ? span.start : from;
+    if (span.close(start, this.lost ? Number.NaN : to)) this.moved = true;
+  }
+}
+
+/** A writer for trying out one value at a cursor's place. */
+export function scratchWriter({ frame, list, order, context }: Cursor): Writer {
+  const writer = new Writer({
+    changes: new Changes(),
+    guesses: [],
+    built: [],
+    keepPlaces: false,
+    spanItems: 0,
+  });
+  return Object.assign(writer, {
+    frame,
+    slot: frame,
+    top: frame,
+    list,
+    order,
+    context,
+    space: writer.region,
+  });
+}
