@@ -1,0 +1,60 @@
+export {
+  DefinitionError,
+  ParseError,
+  type ParseErrorCode,
+  StructError,
+  WriteError,
+  type WriteErrorCode,
+} from './errors.js';
+export type { InspectOptions } from './inspect/table.js';
+export type { BytesLike } from './io/bytes.js';
+export { adler32, type CrcParameters, crc, crc32, internetChecksum, sum8, xor8 } from './io/checksums.js';
+export { fromHex, toHex } from './io/hex.js';
+export { Bitfield } from './record/bitfield.js';
+export { type DefinedClass, type LayoutOptions, layout, type Shape, variant } from './record/define.js';
+export type {
+  ByteSource,
+  Decoder,
+  FieldInfo,
+  Init,
+  Json,
+  ParseOptions,
+  ParseResult,
+  Plain,
+  StreamOptions,
+  Surroundings,
+  WriteOptions,
+} from './record/options.js';
+export { configure, type Settings } from './record/settings.js';
+export { Struct, type StructClass } from './record/struct.js';
+export { type TlvClass, type TlvOptions, tlv } from './record/tlv.js';
+export { type From, from } from './struct/link.js';
+export type { Path } from './struct/path.js';
+export { type Pin, pin } from './struct/pin.js';
+export type { FieldRef, Scope } from './struct/scope.js';
+export { ipv4Address, ipv6Address, mac, oui } from './types/addresses.js';
+export { array } from './types/arrays.js';
+export { bits } from './types/bits.js';
+export { bool, flag } from './types/booleans.js';
+export { bytes, rest } from './types/bytes.js';
+export { choice } from './types/choice.js';
+export { computed } from './types/computed.js';
+export { defineType, type TypeContract, type TypeInput, type TypeOutput } from './types/custom.js';
+export { f16, f32, f64 } from './types/floats.js';
+export { i8, i16, i24, i32, i64, u8, u16, u24, u32, u64 } from './types/integers.js';
+export { struct } from './types/limited.js';
+export { map } from './types/map.js';
+export type {
+  Endian,
+  Enum,
+  ExtentOptions,
+  FieldOptions,
+  FieldType,
+  Typed,
+  TypeLike,
+  ValueOf,
+} from './types/options.js';
+export { cstring, string } from './types/strings.js';
+export { transform } from './types/transform.js';
+export { sleb128, uleb128 } from './types/varints.js';
+export type { Limits } from './walk/limits.js';

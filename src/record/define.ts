@@ -1,0 +1,139 @@
+// Declaring classes: the class decorators, and the same without decorators.
+import { DefinitionError } from '../errors.js';
+import { describe } from '../struct/fault.js';
+import type { From } from '../struct/link.js';
+import {
+  editMetadata,
+  isRecordClass,
+  metadataOf,
+  type RecordClass,
+  superclassOf,
+} from '../struct/metadata.js';
+import type { Values } from '../struct/notes.js';
+import { definitionOf } from '../types/field-type.js';
+import type {
+  Endian,
+  FieldType,
+  NamesOf,
+  RecordFunction,
+  TypeLike,
+  UnknownNames,
+  ValueOf,
+} from '../types/options.js';
+import type { Init } from './options.js';
+
+type PathIn<Host> = (keyof Host & string) | `${keyof Host & string}.${string}`;
+type SizeOption<Host> = number | PathIn<Host> | From<PathIn<Host>> | RecordFunction<Host, number | bigint>;
+
+/** The options of `@layout`. A subclass inherits them, and may change each. */
+export interface LayoutOptions<Host = Record<string, unknown>> {
+  /** The byte order, which nested classes inherit. A function is asked when the first field needs it. */
+  endian?: Endian | RecordFunction<Host, Endian>;
+  /** Whether bit fields start at a byte's most or least significant bit. Default `'msb'`. */
+  bitOrder?: 'msb' | 'lsb';
+  /** The whole record's length in bytes: a limit from the moment it is known. */
+  size?: SizeOption<Host>;
+  /** The lengths of groups, each a limit for its fields. */
+  groups?: Record<string, { length: SizeOption<Host> }>;
+  /** Inherited fields to drop. */
+  omit?: readonly (keyof Host & string)[];
+  /** Lets byte fields start in the middle of a byte. */
+  packed?: boolean;
+}
+
+/** A decorator for a class, in either dialect. */
+export type ClassDecoratorFor<Host> = (type: abstract new () => Host, context?: unknown) => void;
+
+function recordClass(type: unknown, decorator: string): RecordClass {
+  if (isRecordClass(type)) return type;
+  throw new DefinitionError(
+    `@${decorator} goes on a class that extends Struct, not on ${(type as RecordClass)?.name || describe(type)}`,
+  );
+}
+
+/**
+ * Sets what holds for a whole class.
+ * @example \@layout({ endian: 'little', size: 'length' }) class Block extends Struct { ... }
+ */
+export function layout<Host = Record<string, unknown>>(
+  options: LayoutOptions<NoInfer<Host>>,
+): ClassDecoratorFor<Host> {
+  return (type) => {
+    const metadata = editMetadata(recordClass(type, 'layout').prototype);
+    metadata.layout = { ...metadata.layout, ...options };
+  };
+}
+
+/**
+ * Makes the parent's `parse` return this subclass when these fields match. The subclass's `create` sets them.
+ * @example \@variant({ type: 8 }) class Echo extends Icmp { ... }
+ */
+export function variant<Host = Record<string, unknown>>(match: NoInfer<Init<Host>>): ClassDecoratorFor<Host> {
+  return (decorated) => {
+    const type = recordClass(decorated, 'variant');
+    if (Object.keys(match ?? {}).length === 0)
+      throw new DefinitionError(`${type.name}: @variant needs a field to match`);
+    editMetadata(type.prototype).match = { ...(match as Values) };
+    // Plain classes in between only share fields; the first that is a variant itself chooses further.
+    for (let parent = superclassOf(type); parent && !isLibraryBase(parent); parent = superclassOf(parent)) {
+      editMetadata(parent.prototype).variants.push(type);
+      if (metadataOf(parent).match) break;
+    }
+  };
+}
+
+function isLibraryBase(type: RecordClass): boolean {
+  return !superclassOf(type) || metadataOf(type).bitfield === true;
+}
+
+/** Field types by name. A class, or a function that returns one, stands for a nested record. */
+export type Shape = Readonly<Record<string, TypeLike>>;
+
+/** The properties that a shape gives. */
+export type Fields<Types> = { -readonly [Name in keyof Types]: ValueOf<Types[Name]> };
+
+/** Marks each type whose options name a field that the shape lacks. */
+export type CheckedShape<Types, Base> = NoInfer<{
+  [Name in keyof Types]: [UnknownNames<Base & Fields<Types>, NamesOf<Types[Name]>>] extends [never]
+    ? unknown
+    : {
+        'an option names a field that does not exist': UnknownNames<
+          Base & Fields<Types>,
+          NamesOf<Types[Name]>
+        >;
+      };
+}>;
+
+/** What `Struct.define` gives: a class that can be used, and extended, like a decorated one. */
+export type DefinedClass<Base extends abstract new () => object, Types> = Omit<
+  Base,
+  'shape' | 'prototype'
+> & {
+  new (): InstanceType<Base> & Fields<Types>;
+  readonly prototype: InstanceType<Base> & Fields<Types>;
+  readonly shape: { [Name in keyof Types]: FieldType<ValueOf<Types[Name]>, NamesOf<Types[Name]>> };
+};
+
+export function defineClass(
+  base: RecordClass,
+  name: string,
+  shape: Shape,
+  options: object | undefined,
+): unknown {
+  if (typeof name !== 'string' || typeof shape !== 'object' || shape === null) {
+    throw new DefinitionError(
+      "define takes a name and the fields: Struct.define('Point', { x: u8(), y: u8() })",
+    );
+  }
+  const type = class extends base {};
+  Object.defineProperty(type, 'name', { value: name });
+  const metadata = editMetadata(type.prototype);
+  for (const [key, fieldType] of Object.entries(shape)) {
+    metadata.declarations.push({ name: key, spec: definitionOf(fieldType), computed: false });
+  }
+  // In an object literal, `__proto__: u8()` sets the prototype and would lose the field without a word.
+  if (typeof Object.getPrototypeOf(shape) === 'function')
+    throw new DefinitionError(`${name}: a field cannot be called __proto__`);
+  metadata.layout = options as Values | undefined;
+  return type;
+}

@@ -1,0 +1,147 @@
+// Making and changing records: build from the user's values, then write once to derive and to check.
+
+import { coreOf } from '../struct/codec.js';
+import { describe, Fault, toFault } from '../struct/fault.js';
+import type { Field, Layout } from '../struct/layout.js';
+import { isRecord } from '../struct/metadata.js';
+import { isPinned, ownNotes, setPinned, type Values } from '../struct/notes.js';
+import type { Key } from '../struct/path.js';
+import { Pin } from '../struct/pin.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { isPlainObject, locate, relink, same } from '../struct/values.js';
+import { acceptField, buildRecord, givenValues } from '../walk/build-record.js';
+import { Changes, FROZEN } from '../walk/changes.js';
+import { Cursor } from '../walk/cursor.js';
+import { type Claim, Draft } from '../walk/draft.js';
+import { copyContext, seat } from '../walk/seat.js';
+import { writeError } from '../walk/write-root.js';
+
+/** A cursor for building, whose changes to existing records can be taken back. */
+export class Editor extends Cursor {
+  constructor(
+    readonly changes: Changes,
+    override draft: Draft,
+  ) {
+    super();
+  }
+
+  override store(record: Values, name: string, value: unknown): void {
+    this.changes.set(record, name, value);
+  }
+
+  /** Runs a step, and turns its fault into the public error. */
+  guard<Result>(layout: Layout, step: () => Result): Result {
+    try {
+      return step();
+    } catch (error) {
+      throw writeError(layout, toFault(error), this.keys());
+    }
+  }
+}
+
+/** Refuses a plain value that was given for a derived field and turned out to differ. */
+export function checkClaims(record: Values, claims: readonly Claim[]): void {
+  const broken = claims.find((claim) => !same(claim.record[claim.field.name], claim.value));
+  if (!broken) return;
+  const { field, value } = broken;
+  const keys: Key[] = [...locate(broken.record).keys.slice(locate(record).keys.length), field.name];
+  const given = describe(value);
+  const message = `is derived as ${describe(broken.record[field.name])}, but ${given} was given; omit it, or force it with pin(${given})`;
+  throw writeError(layoutOfRecord(record), new Fault('derived', message), keys);
+}
+
+export function build(
+  layout: Layout,
+  input: unknown,
+  draft: Draft,
+  little: boolean,
+  context: unknown,
+): Values {
+  const editor = new Editor(new Changes(), draft);
+  editor.order = little;
+  editor.context = copyContext(context);
+  const record = editor.guard(layout, () => buildRecord(editor, layout, input));
+  if (little || context !== undefined)
+    Object.assign(ownNotes(record), { little, context: copyContext(context, 1) });
+  draft.json = false;
+  return record;
+}
+
+/** Gives a record made by `new` the defaults that its constructor may go on to overwrite. */
+export function fillBlank(record: Values, layout: Layout): void {
+  const editor = new Editor(new Changes(), new Draft());
+  const defaults = editor.attempt(() => buildRecord(editor, layout));
+  const blank: Values = {};
+  for (const { name } of layout.fields) {
+    blank[name] = defaults?.[name];
+    record[name] = blank[name];
+  }
+  ownNotes(record).blank = blank;
+  relink(record);
+}
+
+function assignFields(
+  editor: Editor,
+  record: Values,
+  input: unknown,
+  pins: [Values, string, boolean][],
+): void {
+  const layout = layoutOfRecord(record);
+  const frame = editor.enter(layout, record);
+  const given = givenValues(editor, layout, input ?? {});
+  frame.given = given;
+  editor.draft.remember(record, given, false);
+  for (const field of layout.fields) {
+    const { name } = field;
+    const value = given[name];
+    editor.point(field);
+    if (value === undefined) {
+      if (field.when && Object.hasOwn(input ?? {}, name)) clear(editor, record, field, given);
+    } else if (isPlainObject(value) && isRecord(record[name]) && isMergeable(field)) {
+      assignFields(editor, record[name], value, pins);
+    } else {
+      editor.store(record, name, acceptField(editor, field, value));
+      pins.push([record, name, isPinned(record, name)]);
+      setPinned(record, name, value instanceof Pin);
+    }
+  }
+  editor.leave(frame);
+}
+
+/** An explicit `undefined` takes an optional field out, and has to agree with its `when`. */
+function clear(editor: Editor, record: Values, field: Field, given: Values): void {
+  editor.store(record, field.name, undefined);
+  if (!Object.isFrozen(given)) given[field.name] = null;
+}
+
+function isMergeable(field: Field): boolean {
+  const layout = coreOf(field.codec).nested();
+  return layout !== undefined && layout.variants === undefined;
+}
+
+/** Runs a change to a record, and takes all of it back if it fails. */
+export function edit(record: Values, step: (editor: Editor) => void): void {
+  const editor = new Editor(new Changes(), new Draft());
+  seat(editor, record);
+  try {
+    step(editor);
+  } catch (error) {
+    editor.changes.undo();
+    throw error === FROZEN ? new TypeError(`Cannot change a frozen ${layoutOfRecord(record).name}`) : error;
+  }
+}
+
+/** `finish` writes the changed record, and throws if it cannot be written. */
+export function assign(record: Values, input: unknown, finish: (editor: Editor) => void): void {
+  const pins: [Values, string, boolean][] = [];
+  try {
+    edit(record, (editor) => {
+      editor.guard(layoutOfRecord(record), () => assignFields(editor, record, input, pins));
+      finish(editor);
+      checkClaims(record, editor.draft.claims);
+    });
+  } catch (error) {
+    for (const [owner, name, pinned] of pins) setPinned(owner, name, pinned);
+    throw error;
+  }
+}

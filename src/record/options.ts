@@ -1,0 +1,145 @@
+// The public types of the methods of `Struct`.
+import type { ParseError } from '../errors.js';
+import type { BytesLike } from '../io/bytes.js';
+import type { Pin } from '../struct/pin.js';
+import type { Endian, Named } from '../types/options.js';
+import type { Limits } from '../walk/limits.js';
+
+/** What a record needs to know about its surroundings. It remembers both for later writes. */
+export interface Surroundings {
+  /** The byte order of classes that declare none. Default `'big'`. */
+  endian?: Endian;
+  /** Your own object, which functions see as `scope.context`. */
+  context?: unknown;
+}
+
+/** The options of `stream` and `decoder`. */
+export interface StreamOptions extends Surroundings {
+  limits?: Limits;
+}
+
+/** The options of `parse` and its kin. */
+export interface ParseOptions extends StreamOptions {
+  /** Where in the input the record starts. Default 0. */
+  offset?: number;
+  /** Refuses bytes after the record. */
+  exact?: boolean;
+  /** Makes byte fields copies instead of views of the input. */
+  copy?: boolean;
+}
+
+/** The options of `toBytes` and its kin. */
+export interface WriteOptions extends Surroundings {
+  /** With `false`, derived fields are written as they are stored. Default `true`. */
+  recompute?: boolean;
+}
+
+/** What `safeParse` gives. */
+export type ParseResult<Instance> =
+  { ok: true; value: Instance; rest: Uint8Array } | { ok: false; error: ParseError };
+
+/** Turns chunks of bytes into records; see `Struct.decoder`. */
+export interface Decoder<Instance> {
+  /** Takes the next chunk, which the caller may then reuse, and gives the records that it finished. */
+  push(chunk: BytesLike): Instance[];
+  /** Gives the records that were waiting for the end of the input. Throws if one is unfinished. */
+  end(): Instance[];
+}
+
+/** A Node stream, a web stream, or any iterable of chunks. */
+export type ByteSource =
+  | AsyncIterable<BytesLike>
+  | Iterable<BytesLike>
+  | BytesLike
+  | {
+      getReader(): {
+        read(): Promise<{ done: boolean; value?: BytesLike }>;
+        cancel(): Promise<void>;
+        releaseLock(): void;
+      };
+    };
+
+/** One entry of a class's `fields`. */
+export interface FieldInfo {
+  readonly name: string;
+  /** The type's name: `'u16'`, `'bits(4)'`, `'Point[]'`. */
+  readonly type: string;
+  /** Its first byte and the bits before it in that byte, where those never change. */
+  readonly offset: number | undefined;
+  readonly bitOffset: number | undefined;
+  /** Its size in bits, where that never changes. */
+  readonly bitSize: number | undefined;
+  /** Whether writing works its value out. */
+  readonly derived: boolean;
+  /** Whether it has a `when`. */
+  readonly optional: boolean;
+  /** Whether it is a `@computed` getter. */
+  readonly computed: boolean;
+  readonly hidden: boolean;
+  readonly doc: string | undefined;
+  readonly group: string | undefined;
+  readonly tag: string | undefined;
+  readonly enum: Readonly<Record<string, number | bigint>> | undefined;
+}
+
+interface AnyRecord {
+  toBytes: unknown;
+  byteLength: unknown;
+}
+
+/** The names of a record's data properties. */
+type DataKeys<Instance> = {
+  [Key in keyof Instance]-?: Key extends string
+    ? NonNullable<Instance[Key]> extends (...args: never[]) => unknown
+      ? never
+      : Key
+    : never;
+}[keyof Instance];
+
+/** A TypeScript enum is the one kind of number type that takes `number` without being it. */
+type EnumNames<Value> =
+  Value extends Named<infer Name extends string>
+    ? string extends Name
+      ? never
+      : Name
+    : Value extends number
+      ? `${number}` extends `${Value}`
+        ? never
+        : number extends Value
+          ? string
+          : never
+      : never;
+
+/** What `create` takes for a property of this type. */
+export type Input<Value> = Value extends boolean
+  ? Value | 0 | 1
+  : Value extends number | bigint
+    ? Value | EnumNames<Value>
+    : Value extends Uint8Array
+      ? BytesLike | readonly number[]
+      : Value extends AnyRecord
+        ? Value | Init<Value> | (Value extends { toNumber(): number } ? number | bigint : never)
+        : Value extends readonly (infer Item)[]
+          ? readonly Input<Item>[] | (Item extends number ? ArrayLike<number> & ArrayBufferView : never)
+          : Value extends ArrayBufferView & ArrayLike<infer Item>
+            ? Value | readonly Item[]
+            : Value;
+
+/** What `create`, `assign` and `encode` take for a class: any of its fields. */
+export type Init<Instance> = {
+  [Key in DataKeys<Instance>]?: Input<Instance[Key]> | Pin<Input<Instance[Key]>>;
+};
+
+type PlainValue<Value> = Value extends AnyRecord
+  ? Plain<Value>
+  : Value extends (infer Item)[]
+    ? PlainValue<Item>[]
+    : Value;
+
+/** What `toObject` gives for a class. */
+export type Plain<Instance> = {
+  -readonly [Key in keyof Pick<Instance, DataKeys<Instance>>]: PlainValue<Instance[Key]>;
+};
+
+/** What `toJSON` gives. */
+export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };

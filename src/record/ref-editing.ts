@@ -1,0 +1,100 @@
+// Changes made through a ref. A simple value is checked alone, so a loop over n refs costs O(n).
+import { type Codec, coreOf } from '../struct/codec.js';
+import { Fault } from '../struct/fault.js';
+import type { Field } from '../struct/layout.js';
+import { fieldValue, setPinned, type Values } from '../struct/notes.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { defaultOf } from '../walk/build-record.js';
+import type { Refer } from '../walk/cursor.js';
+import { settle, writeError } from '../walk/write-root.js';
+import { scratchWriter } from '../walk/writer.js';
+import { assign, checkClaims, type Editor, edit } from './editing.js';
+
+/** A field of a record, or an item inside that field. */
+export interface Place {
+  readonly record: Values;
+  readonly field: Field;
+  readonly indexes: readonly number[];
+  readonly codec: Codec;
+}
+
+/** Writes the changed record, and throws a fault only if it lies in one of these fields. */
+function finish(record: Values, { changes, draft }: Editor, names: readonly string[], refer: Refer): void {
+  const { fault } = settle(record, { recompute: 'all', changes, draft, refer });
+  if (fault && names.includes(fault.keys[0] as string))
+    throw writeError(layoutOfRecord(record), fault.fault, fault.keys);
+}
+
+export function setFields(record: Values, values: unknown, refer: Refer): void {
+  assign(record, values, (editor) => finish(record, editor, Object.keys(values ?? {}), refer));
+}
+
+/** Moves an editor to a place, and gives the object and key under which its value is held. */
+function reach(editor: Editor, { record, field, indexes, codec }: Place): [Values, string | number] {
+  editor.enter(layoutOfRecord(record), record);
+  editor.point(field);
+  let holder: [Values, string | number] = [record, field.name];
+  for (const index of indexes) {
+    const items = fieldValue(holder[0], holder[1] as string) as Values & unknown[];
+    Object.assign(editor.openList(codec, items), { key: index, seen: index });
+    holder = [items, index];
+  }
+  return holder;
+}
+
+function defaultHere(editor: Editor, { field, indexes, codec }: Place): unknown {
+  if (indexes.length > 0) return codec.default(editor);
+  return !field.when || editor.call(field.when) ? defaultOf(editor, field) : undefined;
+}
+
+export function defaultAt(place: Place): unknown {
+  let value: unknown;
+  edit(place.record, (editor) => {
+    reach(editor, place);
+    value = editor.guard(layoutOfRecord(place.record), () => defaultHere(editor, place));
+    completeAlone(editor, place.codec, value);
+    editor.changes.undo();
+  });
+  return value;
+}
+
+/** Writes one value by itself, which derives the fields of the records in it, and gives its fault. */
+function completeAlone(editor: Editor, codec: Codec, value: unknown): Fault | undefined {
+  if (value === undefined) return undefined;
+  const writer = scratchWriter(editor);
+  // The fields of the record around it stay as they are.
+  writer.frame = Object.assign(Object.create(editor.frame), { record: Object.create(editor.frame.record) });
+  writer.slot = writer.frame;
+  writer.top = writer.frame;
+  writer.attempt(() => writer.tolerate(() => coreOf(codec).write(writer, value)));
+  return writer.fault?.fault;
+}
+
+/** Sets a value; `defaultAt` in its place stands for the default. */
+export function setAt(place: Place, input: unknown, pinned: boolean, refer: Refer): void {
+  const { record, field, indexes, codec } = place;
+  const layout = layoutOfRecord(record);
+  const resetting = input === defaultAt;
+  if (indexes.length === 0 && field.derived && !pinned && !resetting) {
+    setFields(record, { [field.name]: input }, refer);
+    return;
+  }
+  edit(record, (editor) => {
+    const [holder, key] = reach(editor, place);
+    const value = editor.guard(layout, () => {
+      const accepted = resetting ? defaultHere(editor, place) : codec.accept(editor, input);
+      const fault = typeof accepted === 'object' ? undefined : completeAlone(editor, codec, accepted);
+      // Other faults depend on other fields, which the user may be about to change too.
+      if (fault && ['type', 'range', 'encoding'].includes(fault.code)) throw fault;
+      if (accepted === undefined && (!field.when || indexes.length > 0))
+        throw new Fault('type', 'cannot be undefined');
+      return accepted;
+    });
+    editor.changes.set(holder, key, value);
+    if (typeof value === 'object') {
+      finish(record, editor, resetting ? [] : [field.name], refer);
+      checkClaims(record, editor.draft.claims);
+    }
+    if (indexes.length === 0) setPinned(record, field.name, pinned);
+  });
+}

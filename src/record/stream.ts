@@ -1,0 +1,228 @@
+// Reads one record after another: from bytes that are all there, or from chunks as they come.
+import { ParseError } from '../errors.js';
+import { asBytes, type BytesLike, inputBytes, viewOf } from '../io/bytes.js';
+import { Fault } from '../struct/fault.js';
+import type { Layout } from '../struct/layout.js';
+import type { Values } from '../struct/notes.js';
+import { NEEDS_SPANS } from '../walk/cursor.js';
+import { overLimit } from '../walk/limits.js';
+import { parseError, parseErrorAt, readRoot } from '../walk/read-root.js';
+import { NEEDS_MORE, type Reader } from '../walk/reader.js';
+import { copyContext } from '../walk/seat.js';
+import { Region } from '../walk/slots.js';
+import {
+  last,
+  makeReader,
+  type ReadPlan,
+  readAt,
+  readCompiled,
+  readPlan,
+  rememberRead,
+  startOffset,
+  tryParse,
+} from './engine.js';
+import type { ByteSource, Decoder, ParseOptions, StreamOptions } from './options.js';
+
+function emptyRecordError(layout: Layout, offset: number, record: Values): ParseError {
+  const message =
+    'the record takes no bytes, so there would be more of them than any limits.expansion allows';
+  return parseErrorAt(layout, new Fault('too-large', message), [], offset, record);
+}
+
+export function parseAll(
+  layout: Layout,
+  input: BytesLike,
+  options: ParseOptions | undefined,
+): { records: Values[]; rest: Uint8Array } {
+  const bytes = inputBytes(input);
+  const plan = readPlan(options);
+  const records: Values[] = [];
+  let offset = Math.min(startOffset(bytes, options), bytes.length);
+  while (offset < bytes.length) {
+    const record = tryParse(() => readAt(layout, bytes, offset, plan));
+    if (record instanceof ParseError) {
+      if (record.code === 'truncated' && !options?.exact) break;
+      throw record;
+    }
+    if (last.end === offset) throw emptyRecordError(layout, offset, record);
+    records.push(record);
+    offset = last.end;
+  }
+  return { records, rest: viewOf(bytes, offset, bytes.length) };
+}
+
+/** A record that ran out of bytes. Its reader's stack says where to go on. */
+interface Unfinished {
+  readonly reader: Reader;
+  readonly region: Region;
+  readonly context: unknown;
+}
+
+export class RecordDecoder implements Decoder<Values> {
+  private readonly plan: ReadPlan;
+  private buffer = new Uint8Array(0);
+  /** The unread bytes are those from `start` to `length`; `origin` is the stream offset of the buffer's first. */
+  private start = 0;
+  private length = 0;
+  private origin = 0;
+  private open = true;
+  private unfinished: Unfinished | undefined;
+  private failure: unknown;
+
+  constructor(
+    private readonly layout: Layout,
+    options: StreamOptions | undefined,
+  ) {
+    // The buffer is reused, so records cannot keep views of it.
+    this.plan = { ...readPlan(options), copy: true };
+  }
+
+  push(chunk: BytesLike): Values[] {
+    return this.collect(this.take(chunk));
+  }
+
+  end(): Values[] {
+    return this.collect(this.finish(), true);
+  }
+
+  /** Records before a corrupt one are handed out first; the next call throws. */
+  private collect(source: Iterable<Values>, final = false): Values[] {
+    const records: Values[] = [];
+    try {
+      for (const record of source) records.push(record);
+    } catch (error) {
+      if (records.length === 0 || final) throw error;
+    }
+    return records;
+  }
+
+  *take(chunk: BytesLike): Generator<Values> {
+    if (this.failure) throw this.failure;
+    if (!this.open) throw new TypeError('This decoder has ended; make a new one');
+    const bytes = inputBytes(chunk);
+    this.append(bytes);
+    const reader = this.unfinished?.reader;
+    const worthTrying =
+      !reader ||
+      (this.length >= reader.wanted && (reader.awaited === undefined || bytes.includes(reader.awaited)));
+    if (worthTrying || this.length - this.start > this.plan.limits.recordSize) yield* this.drain();
+  }
+
+  *finish(): Generator<Values> {
+    if (this.failure) throw this.failure;
+    this.open = false;
+    yield* this.drain();
+  }
+
+  private append(bytes: Uint8Array): void {
+    const needed = this.length + bytes.length;
+    if (needed > this.buffer.length) {
+      const larger = new Uint8Array(Math.max(needed, Math.min(this.buffer.length * 2, 2 ** 31)));
+      larger.set(this.buffer.subarray(0, this.length));
+      this.buffer = larger;
+    }
+    this.buffer.set(bytes, this.length);
+    this.length = needed;
+  }
+
+  /** Drops what was read. An unfinished record holds positions, so this happens only between records. */
+  private compact(): void {
+    const left = this.length - this.start;
+    if (this.start < left || this.start < this.buffer.length / 4) return;
+    this.buffer.copyWithin(0, this.start, this.length);
+    this.origin += this.start;
+    this.start = 0;
+    this.length = left;
+  }
+
+  private *drain(): Generator<Values> {
+    while (this.start < this.length) {
+      let record: Values | undefined;
+      try {
+        record = this.next();
+      } catch (error) {
+        this.failure = error;
+        throw error;
+      }
+      if (!record) return;
+      this.compact();
+      yield record;
+    }
+  }
+
+  private next(): Values | undefined {
+    const { layout, plan, start, origin } = this;
+    const bytes = this.buffer.subarray(0, this.length);
+    const context = this.unfinished ? this.unfinished.context : copyContext(plan.context, 1);
+    const compiled = this.unfinished
+      ? undefined
+      : readCompiled(layout, bytes, start, plan, this.open, origin);
+    const record = compiled ?? this.walk(bytes, context);
+    if (!record) return undefined;
+    if (last.end === start) throw emptyRecordError(layout, origin + start, record);
+    // The same record is refused however it was cut into chunks.
+    if (last.reach - start > plan.limits.recordSize)
+      throw parseErrorAt(layout, this.tooLarge(), [], origin + start, record);
+    rememberRead(record, origin + start, plan.little, context);
+    this.start = last.end;
+    return record;
+  }
+
+  private tooLarge(): Fault {
+    return overLimit('recordSize', this.plan.limits.recordSize, 'the record needs more bytes');
+  }
+
+  private walk(bytes: Uint8Array, context: unknown): Values | undefined {
+    const { layout, plan, start, origin } = this;
+    const {
+      reader = makeReader(layout, bytes, start, plan, origin),
+      region = new Region(undefined, origin + start),
+    } = this.unfinished ?? {};
+    this.unfinished = undefined;
+    reader.rewind(bytes, start, plan.little);
+    reader.open = this.open;
+    try {
+      const record = readRoot(reader, layout, region);
+      last.end = reader.pos;
+      last.reach = reader.reach;
+      return record;
+    } catch (error) {
+      if (error === NEEDS_SPANS) {
+        layout.needsSpans = true;
+        return this.walk(bytes, context);
+      }
+      if (error !== NEEDS_MORE) throw parseError(reader, layout, error);
+      // One byte more than the limit may be needed just to learn that the input has ended.
+      const held = reader.wanted > bytes.length + 1 ? reader.wanted : bytes.length;
+      if (held - start > plan.limits.recordSize) throw parseError(reader, layout, this.tooLarge());
+      this.unfinished = { reader, region, context };
+      return undefined;
+    }
+  }
+}
+
+/** The chunks of any source. Leaving early cancels the source, as it does for Node's own streams. */
+export async function* chunksOf(source: ByteSource): AsyncGenerator<BytesLike> {
+  const whole = asBytes(source);
+  if (whole) yield whole;
+  else if (Symbol.asyncIterator in source || Symbol.iterator in source)
+    yield* source as AsyncIterable<BytesLike>;
+  else if ('getReader' in source) {
+    const reader = source.getReader();
+    try {
+      for (let next = await reader.read(); !next.done; next = await reader.read())
+        yield next.value as BytesLike;
+    } finally {
+      await reader.cancel().catch(() => undefined);
+      reader.releaseLock();
+    }
+  } else throw new TypeError('Expected a stream or an iterable of byte chunks');
+}
+
+export async function* stream(
+  decoder: RecordDecoder,
+  source: ByteSource,
+): AsyncGenerator<Values, void, undefined> {
+  for await (const chunk of chunksOf(source)) for (const record of decoder.take(chunk)) yield record;
+  yield* decoder.finish();
+}
