@@ -70,8 +70,19 @@ export class Amount {
     return cursor.attempt(() => this.get(cursor)) ?? 0;
   }
 
+  /** As `get`, for a value written from `start` on: a function sees the offset that it sees when reading. */
+  getAt(writer: Writer, start: number): number {
+    const { pos } = writer;
+    writer.pos = start;
+    try {
+      return this.get(writer);
+    } finally {
+      writer.pos = pos;
+    }
+  }
+
   /** Derives the named field from what was written, or checks that the number or function agrees. */
-  put(writer: Writer, actual: number): void {
+  put(writer: Writer, actual: number, start = writer.pos): void {
     const { link, callback } = this;
     if (link) {
       if (writer.isHeld(link)) return;
@@ -85,7 +96,7 @@ export class Amount {
       }
       return;
     }
-    const expected = this.get(writer);
+    const expected = this.getAt(writer, start);
     if (expected === actual || (callback && writer.isForged(callback))) return;
     const source = callback ? `its ${this.option} function gives` : `its ${this.option} is`;
     writer.report(new Fault('length', `has ${this.spell(actual)}, but ${source} ${expected}`));

@@ -170,7 +170,7 @@ export class Extent {
 
   private end(writer: Writer, size: number): void {
     const { terminator } = this;
-    this.length?.put(writer, size);
+    this.length?.put(writer, size, writer.pos - size);
     if (this.toEnd) writer.markGreedy();
     if (!terminator) return;
     writer.putBytes(terminator, 'the terminator');

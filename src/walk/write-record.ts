@@ -47,13 +47,14 @@ function closeRun(writer: Writer, frame: Frame, run: Run): void {
   frame.point(name, region.start);
   // With fields that lie at offsets inside it, a record is as long as it says, not as its sequence is.
   const stated = region.hosts && (length.link ? writer.isHeld(length.link) : true);
+  const start = region.start - writer.origin;
   const size = closeRegion(writer, region, {
     slack: kept(frame.record, runKey(run)),
-    size: stated ? writer.attempt(() => length.get(writer)) : length.fixed,
+    size: stated ? writer.attempt(() => length.getAt(writer, start)) : length.fixed,
     step: length.unit,
     own: name === undefined,
   });
-  writer.tolerate(() => length.put(writer, size));
+  writer.tolerate(() => length.put(writer, size, start));
 }
 
 function writeField(writer: Writer, frame: Frame, field: Field): void {
