@@ -131,7 +131,7 @@ export function parse(layout: Layout, input: BytesLike, options: ParseOptions | 
       'trailing',
       `the record is followed by ${plural(bytes.length - last.reach, 'more byte')}`,
     );
-    throw parseErrorAt(layout, fault, [], last.reach, record);
+    throw parseErrorAt(layout, fault, [], last.reach, record, { bytes, origin: 0 });
   }
   return record;
 }
@@ -147,7 +147,7 @@ export function tryParse<Result>(step: () => Result): Result | ParseError {
 }
 
 /** Compiled code that has not settled by then is left to the walker to explain. */
-const MOST_COMPILED_PASSES = 4;
+const MOST_COMPILED_PASSES = 6;
 
 /** Writes a record and leaves the corrections in `plan.changes`. The result may hold a fault. */
 export function write(record: Values, plan: Omit<WritePlan, 'refer'>): Writer {

@@ -7,7 +7,7 @@ import { keep } from '../struct/notes.js';
 import { type Callback, Cursor } from './cursor.js';
 import { DEFAULT_LIMITS, overLimit, type ResolvedLimits } from './limits.js';
 import { Region, type Slot } from './slots.js';
-import type { Span } from './span.js';
+import type { Space, Span } from './span.js';
 
 /** Thrown when a stream has to wait. `Reader.wanted` says for what. */
 export const NEEDS_MORE: Signal = new Signal('needs more bytes');
@@ -34,6 +34,8 @@ export class Reader extends Cursor {
   /** The length that the input must have before a stream tries again, and a byte that has to come. */
   wanted = 0;
   awaited: number | undefined = undefined;
+  /** The real input, while `within` reads other bytes. */
+  input: Space | undefined = undefined;
   private spentItems = 0;
   private spentBytes = 0;
 
@@ -55,6 +57,14 @@ export class Reader extends Cursor {
       awaited: undefined,
     });
     Object.assign(this, { slot: this.top, frame: undefined, list: undefined });
+  }
+
+  /** Takes over from code that keeps its own position, limit and room for nesting. */
+  moveTo(pos: number, end: number, limited: boolean, room: number): void {
+    this.pos = pos;
+    this.end = end;
+    this.region.limit = limited ? end : Infinity;
+    this.depth = room === Infinity ? 0 : this.limits.depth - room + 1;
   }
 
   setRegion(region: Region): void {
@@ -182,7 +192,8 @@ export class Reader extends Cursor {
   /** Reads other bytes, from offset `origin`, as if they were all the input. */
   within<Result>(bytes: Uint8Array, origin: number, step: () => Result): Result {
     const { pos, region, length, open, reach } = this;
-    const outer = { bytes: this.bytes, origin: this.origin, pos, length, open, reach };
+    const outer = { bytes: this.bytes, origin: this.origin, pos, length, open, reach, input: this.input };
+    this.input ??= outer;
     Object.assign(this, { bytes, origin, pos: 0, length: bytes.length, open: false, reach: 0 });
     this.setRegion(new Region(undefined, origin, bytes.length));
     const result = step();

@@ -13,7 +13,7 @@ export class Region {
 
   constructor(
     readonly outer: Region | undefined,
-    readonly start: number,
+    public start: number,
     /** While reading: the position that nothing inside may pass. */
     public limit = Infinity,
   ) {}
@@ -50,6 +50,7 @@ export class Slot {
     this.key = key;
     this.from = offset;
     this.to = undefined;
+    this.opaque = false;
   }
 
   /** Forgets what was remembered for resuming the current value. */

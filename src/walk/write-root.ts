@@ -11,6 +11,7 @@ import type { Draft } from './draft.js';
 import { TAIL } from './read-root.js';
 import { closeSpace, OpenRegion } from './regions.js';
 import { copyContext, seat } from './seat.js';
+import { Frame } from './slots.js';
 import { Span } from './span.js';
 import { writeRecord } from './write-record.js';
 import { type Job, RELAYOUT, type Recompute, Writer } from './writer.js';
@@ -70,7 +71,8 @@ function runPass(writer: Writer, record: Values, pass: Pass): void {
   pass(writer, record);
   if (writer.rootSpan?.close(region.start, writer.lost ? Number.NaN : writer.offset)) writer.moved = true;
   // A last part of a byte goes by the root's bit order.
-  if (writer.pos % 1 !== 0) writer.frame = writer.slot.inner as Writer['frame'];
+  if (writer.pos % 1 !== 0)
+    writer.frame = new Frame(writer.slot, 0, layoutOfRecord(record), record, undefined, false);
   closeSpace(writer, region, writer.floor ? undefined : kept(record, TAIL));
   if (writer.watched && writer.moved) writer.dirty = true;
 }

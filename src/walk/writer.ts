@@ -10,7 +10,7 @@ import type { Key } from '../struct/path.js';
 import type { FieldRef } from '../struct/scope.js';
 import { same } from '../struct/values.js';
 import { Changes } from './changes.js';
-import { type Callback, Cursor } from './cursor.js';
+import { type Callback, Cursor, NEEDS_SPANS } from './cursor.js';
 import { Placement } from './placement.js';
 import { type Frame, type List, Region, type Slot } from './slots.js';
 import type { Span } from './span.js';
@@ -69,6 +69,8 @@ export class Writer extends Cursor {
   moved = false;
   /** Set while finding out how a value is usually spelt. */
   ignoresKept = false;
+  /** Cleared by a pass that keeps its own limits, and so cannot tell what remains of one. */
+  tracksRegions = true;
   guessCount = 0;
   builtCount = 0;
   /** Pointers' targets, checksums and open questions: what is finished only at a region's end. */
@@ -244,6 +246,7 @@ export class Writer extends Cursor {
   }
 
   override remaining(): number {
+    if (!this.tracksRegions) throw NEEDS_SPANS;
     const ticket = this.nextGuess();
     this.placement.ask(this.region, ticket, this.offset);
     return this.guessed(ticket);

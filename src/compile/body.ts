@@ -1,0 +1,254 @@
+// In generated functions `b` is the bytes, `p` the position, `r` the record and `c` the cursor. While
+// reading, `e` is the nearest limit. `p` moves only where it has to: a run of fields of fixed size is
+// addressed by constant offsets, behind one bounds check.
+import { type Codec, coreOf } from '../struct/codec.js';
+import type { Field, Layout } from '../struct/layout.js';
+import { reachableCodecs } from '../struct/reachable.js';
+import { isLittle } from '../struct/resolve.js';
+import { CustomCodec } from '../types/custom.js';
+import { FixedCodec } from '../types/fixed.js';
+import type { Callback } from '../walk/cursor.js';
+import { type Code, join, js } from './code.js';
+import { GIVE_UP, NO_TEMPLATE, takesArgument, type Unit } from './unit.js';
+
+/** Some bits of one byte, and how many bits of the value lie below them. */
+export interface Piece {
+  readonly byte: Code;
+  readonly shift: number;
+  readonly count: number;
+  readonly below: number;
+  /** Whether nothing has been written to the byte before. */
+  readonly first: boolean;
+}
+
+/** Little-endian or not, or the function of this record that tells. */
+export type Order = boolean | Callback;
+
+function orderOf(endian: unknown): boolean {
+  const little = isLittle(endian);
+  if (little === undefined) throw GIVE_UP;
+  return little;
+}
+
+function needsOrder(codec: Codec): boolean {
+  return (
+    (codec instanceof FixedCodec && codec.ordered) ||
+    codec instanceof CustomCodec ||
+    !!codec.nested()?.bitfieldSize
+  );
+}
+
+/** The statements of one record's function. */
+export abstract class Body {
+  /** How far the position is ahead of `p`, in steps of 1/8. */
+  offset = 0;
+  order: Order;
+  /** In a `Bitfield`: whether its bytes are stored in reverse. */
+  reversed = false;
+  field = undefined as unknown as Field;
+  protected readonly lines: Code[] = [];
+  private guard: number | undefined;
+
+  constructor(
+    readonly unit: Unit,
+    readonly layout: Layout,
+    readonly inherited: boolean,
+  ) {
+    this.order = layout.order ?? inherited;
+    if (typeof this.order === 'function') this.emit(js`let little;`);
+  }
+
+  /** Makes sure that `size` bytes from `p` are there. */
+  protected abstract ensure(size: Code): Code;
+  /** Tells the cursor where the code is. */
+  protected abstract locate(): Code;
+  abstract record(): Code;
+
+  get code(): Code {
+    return join(this.lines, js`\n`);
+  }
+
+  get phase(): number {
+    return this.offset % 1;
+  }
+
+  get position(): Code {
+    return js`p + ${this.offset}`;
+  }
+
+  ref(value: unknown): Code {
+    return this.unit.ref(value);
+  }
+
+  emit(line: Code): void {
+    this.lines.push(line);
+  }
+
+  /** Keeps a value in a variable of its own. */
+  hold(value: Code): Code {
+    const name = this.unit.name('v');
+    this.emit(js`let ${name} = ${value};`);
+    return name;
+  }
+
+  giveUpIf(condition: Code): void {
+    this.emit(js`if (${condition}) ${this.unit.giveUp}`);
+  }
+
+  /** Claims `size` bytes and gives their offset from `p`. */
+  take(size: number): number {
+    const at = this.offset;
+    this.offset += size;
+    if (this.layout.bitfieldSize !== undefined) return at;
+    this.guard ??= this.lines.push(js``) - 1;
+    this.lines[this.guard] = this.ensure(js`${Math.ceil(this.offset)}`);
+    return at;
+  }
+
+  /** Claims a number of bytes known only at run time. The caller moves `p` past them. */
+  takeSome(size: Code): void {
+    this.align();
+    this.emit(this.ensure(size));
+  }
+
+  /** Moves `p` up to the byte that holds the position. */
+  flush(): void {
+    if (this.layout.bitfieldSize !== undefined) throw NO_TEMPLATE;
+    if (this.offset >= 1) this.emit(js`p += ${Math.floor(this.offset)};`);
+    this.offset %= 1;
+    this.guard = undefined;
+  }
+
+  /** As `flush`, where the code that follows needs a byte boundary. */
+  align(): void {
+    if (this.phase !== 0) throw NO_TEMPLATE;
+    this.flush();
+  }
+
+  /** Emits alternatives, which all have to end at the same bit of a byte. */
+  branches(arms: readonly (readonly [head: Code, body: () => void])[]): void {
+    this.flush();
+    const before = this.offset;
+    let after: number | undefined;
+    for (const [head, body] of arms) {
+      this.offset = before;
+      this.emit(js`${head} {`);
+      body();
+      this.flush();
+      this.emit(js`}`);
+      if (this.offset !== (after ?? this.offset)) throw NO_TEMPLATE;
+      after = this.offset;
+    }
+  }
+
+  /** Emits a loop whose every round starts and ends on a byte boundary. */
+  loop(head: Code, body: () => void): void {
+    this.align();
+    this.emit(js`${head} {`);
+    body();
+    this.align();
+    this.emit(js`}`);
+  }
+
+  byte(index: number): Code {
+    return js`b[p + ${this.reversed ? (this.layout.bitfieldSize as number) - 1 - index : index}]`;
+  }
+
+  /** Splits `width` bits at offset `at` by the bytes that they lie in. */
+  pieces(at: number, width: number, lsb: boolean): Piece[] {
+    const pieces: Piece[] = [];
+    for (let done = 0; done < width; ) {
+      const used = (at * 8 + done) % 8;
+      const count = Math.min(8 - used, width - done);
+      const first = used === 0 && this.layout.bitfieldSize === undefined;
+      const byte = this.byte(Math.floor(at + done / 8));
+      pieces.push({
+        byte,
+        count,
+        first,
+        shift: lsb ? used : 8 - used - count,
+        below: lsb ? done : width - done - count,
+      });
+      done += count;
+    }
+    return pieces;
+  }
+
+  /** An expression that calls a user's function with `args`, and then the record and the scope. */
+  call(callback: (...args: never[]) => unknown, args: readonly Code[] = [], withRecord = true): Code {
+    this.unit.calls = true;
+    const all = [...args];
+    if (withRecord && takesArgument(callback, all.length)) all.push(this.record());
+    if (!takesArgument(callback, args.length + Number(withRecord)))
+      return js`${this.ref(callback)}(${join(all, js`, `)})`;
+    this.unit.wantsCursor = true;
+    return js`(${this.locate()}, ${this.ref(callback)}(${join([...all, js`c.scope`], js`, `)}))`;
+  }
+
+  /** An expression for whether the byte order is little-endian. */
+  little(remember = true): Code {
+    const { order } = this;
+    if (typeof order === 'boolean') return js`${order}`;
+    const ask = js`${this.ref(orderOf)}(${this.call(order)})`;
+    return remember ? js`(little ??= ${ask})` : js`(little ?? ${ask})`;
+  }
+
+  /** The function, of the two that `functionIn` gives, for the byte order that a nested class inherits. */
+  inOrder(nested: Layout, functionIn: (little: boolean) => Code): Code {
+    if (typeof this.order === 'boolean') return functionIn(this.order);
+    const inherits =
+      nested.order === undefined && (nested.bitfieldSize || reachableCodecs(nested).some(needsOrder));
+    // The nested class may not need it this time, and the function may not know yet; so it is not remembered.
+    return inherits
+      ? js`(${this.little(false)} ? ${functionIn(true)} : ${functionIn(false)})`
+      : functionIn(false);
+  }
+
+  withOrder<Result>(order: Order, generate: () => Result): Result {
+    const outer = this.order;
+    this.order = order;
+    const result = generate();
+    this.order = outer;
+    return result;
+  }
+
+  /** Emits a call to a type's own `read` or `write`, and goes on from where that left the cursor. */
+  delegate(codec: Codec, call: Code): void {
+    this.unit.wantsCursor = true;
+    this.flush();
+    this.emit(
+      js`${this.locate()}; c.order = ${typeof this.order === 'boolean' ? js`${this.order}` : js`frame`};`,
+    );
+    this.emit(call);
+    const { phase } = codec.measure();
+    // Where the size is not known in bits, the usual case is taken: it ends on a byte boundary.
+    this.offset = phase === undefined ? 0 : (this.offset + phase) % 1;
+    this.emit(js`p = c.pos - ${this.offset};`);
+    this.giveUpIf(js`p % 1 !== 0`);
+    this.emit(js`p = p <= 0x7fffffff ? p | 0 : p;`);
+  }
+
+  enter(): void {
+    if (!this.unit.hasCursor) return;
+    this.emit(
+      js`c.pos = p; c.order = ${this.inherited}; const frame = c.enter(${this.ref(this.layout)}, ${this.record()});`,
+    );
+  }
+
+  point(field: Field): void {
+    this.field = field;
+    if (this.unit.hasCursor) this.emit(js`frame.field = ${this.ref(field)}; frame.key = ${field.name};`);
+  }
+
+  leave(): void {
+    if (this.unit.hasCursor) this.emit(js`c.pos = p; c.leave(frame);`);
+  }
+}
+
+/** Whether a value of this type is always a primitive. */
+export function isScalar(codec: Codec): boolean {
+  const core = coreOf(codec);
+  return (
+    core instanceof FixedCodec || core.bitwise || core.range() !== undefined || /^c?string$/.test(core.name)
+  );
+}

@@ -1,0 +1,56 @@
+// Source text is built only through `js`, which quotes whatever is not already code.
+
+export class Code {
+  constructor(readonly text: string) {}
+}
+
+type Piece = Code | string | number | boolean;
+
+function spell(piece: Piece): string {
+  if (piece instanceof Code) return piece.text;
+  if (typeof piece === 'string') return JSON.stringify(piece);
+  return typeof piece === 'number' && piece < 0 ? `(${piece})` : String(piece);
+}
+
+export function js(texts: TemplateStringsArray, ...pieces: Piece[]): Code {
+  return new Code(texts.reduce((text, next, index) => text + spell(pieces[index - 1]) + next));
+}
+
+export function join(parts: readonly Code[], separator: Code): Code {
+  return new Code(parts.map((part) => part.text).join(separator.text));
+}
+
+/** One generated module: its functions, and the values that they get by reference. */
+export class Module {
+  private readonly references = new Map<unknown, Code>();
+  private readonly statements: Code[] = [];
+  private names = 0;
+
+  /** A fresh identifier. `stem` is the compiler's own word, never a user's. */
+  name(stem: 'read' | 'write' | 'v' | 'ref'): Code {
+    return new Code(`${stem}${this.names++}`);
+  }
+
+  ref(value: unknown): Code {
+    const name = this.references.get(value) ?? this.name('ref');
+    this.references.set(value, name);
+    return name;
+  }
+
+  add(statement: Code): void {
+    this.statements.push(statement);
+  }
+
+  /** Runs the module and gives the value of `result`. Throws where code generation is forbidden. */
+  run<Result>(result: Code): Result {
+    // Constants, unlike parameters, are folded into optimised code.
+    const bindings = [...this.references.values()].map(
+      (name, index) => js`const ${name} = values[${index}];`,
+    );
+    const source = join(
+      [js`'use strict';`, ...bindings, ...this.statements, js`return (${result});`],
+      js`\n`,
+    );
+    return new Function('values', source.text)([...this.references.keys()]);
+  }
+}

@@ -1,0 +1,122 @@
+import { allZero } from '../io/bytes.js';
+import type { Amount } from '../struct/amount.js';
+import { emptyRecord } from '../struct/instances.js';
+import type { Field, Layout } from '../struct/layout.js';
+import type { Link } from '../struct/link.js';
+import { setParent } from '../struct/notes.js';
+import { Body, type Piece } from './body.js';
+import { type Code, join, js } from './code.js';
+import { linkerOf, makerOf } from './makers.js';
+import type { Unit } from './unit.js';
+
+/** Gives the function that reads a class in one byte order, inside a limit or not. */
+export type ReaderFor = (layout: Layout, little: boolean, limited: boolean) => Code;
+
+export class ReadBody extends Body {
+  /** The variables of the fields read so far. */
+  readonly values = new Map<Field, Code>();
+  /** The record is made as late as possible; until then, this is the line kept free for that. */
+  private makeAt: number | undefined;
+
+  constructor(
+    unit: Unit,
+    layout: Layout,
+    inherited: boolean,
+    /** Whether `e` is a limit rather than the end of the input. */
+    public limited: boolean,
+    readonly readerFor: ReaderFor,
+  ) {
+    super(unit, layout, inherited);
+    this.makeAt = this.lines.push(js``) - 1;
+  }
+
+  protected ensure(size: Code): Code {
+    return js`if (p + ${size} > e) ${this.unit.giveUp}`;
+  }
+
+  protected locate(): Code {
+    return js`c.moveTo(${this.position}, e, ${this.limited}, room)`;
+  }
+
+  record(): Code {
+    if (this.makeAt === undefined) return js`r`;
+    const { layout } = this;
+    const known = [...this.values];
+    const stores = known.map(([field, value]) => js`r[${field.name}] = ${value};`);
+    const args = layout.fields.map((field) => this.values.get(field) ?? js`undefined`);
+    this.lines[this.makeAt] = layout.stateful
+      ? js`const r = ${this.ref(emptyRecord)}(${this.ref(layout)}); ${join(stores, js` `)}
+           if (parent !== undefined) ${this.ref(setParent)}(r, parent);`
+      : js`const r = new ${this.ref(makerOf(layout))}(${join(args, js`, `)});
+           if (parent !== undefined) new ${this.ref(linkerOf(layout))}(r, parent);`;
+    this.makeAt = undefined;
+    return js`r`;
+  }
+
+  /** Takes a field's finished value. */
+  store(field: Field, value: Code): void {
+    this.values.set(field, value);
+    if (this.makeAt === undefined) this.emit(js`r[${field.name}] = ${value};`);
+    else this.makeAt = this.lines.push(js``) - 1;
+  }
+
+  linked(link: Link): Code {
+    const [head, ...keys] = link.keys;
+    const start = this.values.get(this.layout.byName.get(head) as Field) as Code;
+    return keys.reduce((owner, key) => js`${owner}?.[${key}]`, start);
+  }
+
+  /** A length or count, as a whole number. */
+  amount(amount: Amount): Code {
+    const { fixed, link, callback } = amount;
+    if (fixed !== undefined && fixed % 1 === 0) return js`${fixed}`;
+    let value = js`${fixed ?? 0}`;
+    if (callback) value = js`${this.ref(amount)}.from(${this.call(callback)})`;
+    if (link) {
+      const { codec, when } = link.field(this.layout);
+      const least = codec.range()?.[0];
+      const source = this.linked(link);
+      const plain = typeof least === 'number' && !when && link.keys.length === 1;
+      if (plain && least === 0 && link.scale === 1 && link.add === 0) return source;
+      value = plain ? js`${source} * ${link.scale} + ${link.add}` : js`${this.ref(amount)}.from(${source})`;
+    }
+    const size = this.hold(value);
+    this.giveUpIf(js`${size} < 0 || ${size} % 1 !== 0`);
+    return size;
+  }
+
+  /** The unsigned number that some pieces make. */
+  assemble(pieces: readonly Piece[]): Code {
+    const width = pieces.reduce((sum, { count }) => sum + count, 0);
+    const terms = pieces.map(({ byte, shift, count, below }) => {
+      const bits = count === 8 ? byte : js`(${byte} >> ${shift} & ${2 ** count - 1})`;
+      if (below === 0) return bits;
+      return width <= 32 ? js`${bits} << ${below}` : js`${bits} * ${2 ** below}`;
+    });
+    if (width > 32) return js`(${join(terms, js` + `)})`;
+    return width === 32 ? js`((${join(terms, js` | `)}) >>> 0)` : js`(${join(terms, js` | `)})`;
+  }
+
+  /** Moves past bytes that have to be zero; others are odd, and the walker's to keep. */
+  skipZeros(size: Code): void {
+    this.takeSome(size);
+    this.giveUpIf(js`${size} !== 0 && !${this.ref(allZero)}(b, p, p + ${size})`);
+    this.emit(js`p += ${size};`);
+  }
+
+  /** Makes `end` the limit, and gives the step that ends it. */
+  limit(end: Code, padded: boolean): () => void {
+    const outer = this.hold(js`e`);
+    const { limited } = this;
+    this.giveUpIf(js`${end} > e || ${end} < ${this.position}`);
+    this.emit(js`e = ${end};`);
+    this.limited = true;
+    return () => {
+      this.align();
+      if (padded) this.skipZeros(this.hold(js`e - p`));
+      else this.giveUpIf(js`p !== e`);
+      this.emit(js`e = ${outer};`);
+      this.limited = limited;
+    };
+  }
+}

@@ -1,0 +1,145 @@
+// Each class gets `function (b, p, e, parent, room, c)`, which gives the record and leaves its end in `end`.
+// `room` is how many more levels may nest.
+import { allParts } from '../struct/codec.js';
+import type { Field, Layout, Run, Variants } from '../struct/layout.js';
+import { same } from '../struct/values.js';
+import { clearFields } from '../walk/bitfields.js';
+import { readRecord } from '../walk/read-record.js';
+import { type Code, join, js } from './code.js';
+import { ReadBody } from './read-body.js';
+import { readBits, readValue } from './read-types.js';
+import { checkRuns, differs, Marks } from './shared.js';
+import { NO_TEMPLATE, orElse, type Unit } from './unit.js';
+
+/** `outermost` lets the record end in the middle of a byte. */
+export function readerFor(
+  unit: Unit,
+  layout: Layout,
+  little: boolean,
+  limited: boolean,
+  outermost = false,
+): Code {
+  const makeBody = (): ReadBody =>
+    new ReadBody(unit, layout, little, limited, (...args) => readerFor(unit, ...args));
+  const byWalker = (): Code => {
+    unit.wantsCursor = true;
+    return js`c.moveTo(p, e, ${limited}, room + 1); c.order = ${little};
+      const r = ${unit.ref(readRecord)}(c, ${unit.ref(layout)});
+      if (c.pos % 1 !== 0) ${unit.giveUp}
+      end = c.pos; return r;`;
+  };
+  return unit.functionFor('read', layout, `${little} ${limited} ${outermost}`, (name) => {
+    const statements = orElse(() => recordCode(makeBody(), outermost), byWalker);
+    return js`function ${name}(b, p, e, parent, room, c) {\nif (room < 1) ${unit.giveUp}\n${statements}\n}`;
+  });
+}
+
+function recordCode(body: ReadBody, outermost: boolean): Code {
+  const { layout } = body;
+  const marks = new Marks(body, layout);
+  checkRuns(layout);
+  body.emit(js`const start = p, outerEnd = e;`);
+  body.enter();
+  if (layout.bitfieldSize === undefined) readSequence(body, marks);
+  else readBitfield(body);
+  if (body.phase !== 0) {
+    if (!outermost) throw NO_TEMPLATE;
+    body.giveUpIf(js`${readBits(8 - body.phase * 8, body)} !== 0`);
+  }
+  body.emit(js`p += ${body.offset};`);
+  body.offset = 0;
+  for (const checksum of layout.checksums.filter(({ verify }) => verify)) {
+    const stored = body.values.get(checksum.field) as Code;
+    body.emit(js`if (${stored} !== undefined) {`);
+    body.giveUpIf(js`!${body.ref(same)}(${stored}, ${marks.compute(checksum)})`);
+    body.emit(js`}`);
+  }
+  body.leave();
+  body.emit(js`end = p; return ${body.record()};`);
+  return body.code;
+}
+
+function readSequence(body: ReadBody, marks: Marks): void {
+  const { layout, limited } = body;
+  const starts = new Map<Run, Code>();
+  const leaves = new Map<Run, () => void>();
+  const advance = (run: Run, index: number): void => {
+    if (index === run.first) {
+      body.align();
+      starts.set(run, body.hold(js`p`));
+    }
+    if (index !== run.knownAt) return;
+    body.flush();
+    const end = body.hold(js`${starts.get(run) as Code} + ${body.amount(run.length)}`);
+    leaves.set(run, body.limit(end, run.length.fixed !== undefined));
+  };
+  const [whole] = layout.size ? layout.runs : [];
+  const groups = layout.runs.filter((run) => run !== whole);
+  for (let index = 0; index <= layout.fields.length; index++) {
+    if (layout.variants?.at === index) chooseVariant(body, layout.variants, limited);
+    if (whole) advance(whole, index);
+    for (const group of groups.filter(({ end }) => end === index)) {
+      advance(group, index);
+      leaves.get(group)?.();
+    }
+    for (const group of groups.filter(({ end }) => end > index)) advance(group, index);
+    const field = layout.fields[index];
+    if (field) marks.around(field, () => readField(body, field));
+  }
+  if (whole) leaves.get(whole)?.();
+}
+
+function readField(body: ReadBody, field: Field): void {
+  const { codec, when, constant } = field;
+  body.point(field);
+  const read = (): Code => {
+    const value = readValue(codec, body);
+    if (constant !== undefined) body.giveUpIf(differs(body, value, constant));
+    return value;
+  };
+  if (!when) {
+    body.store(field, read());
+    return;
+  }
+  const value = body.hold(js`undefined`);
+  body.flush();
+  body.branches([
+    [js`if (${body.call(when)})`, () => body.emit(js`${value} = ${read()};`)],
+    [js`else`, () => undefined],
+  ]);
+  body.store(field, value);
+}
+
+/** A variant reads the record again from its start, which is cheap as long as what came before is flat. */
+function chooseVariant(body: ReadBody, { at, choices }: Variants, limited: boolean): void {
+  const before = body.layout.fields.slice(0, at).flatMap((field) => allParts(field.codec));
+  if (before.some((part) => part.isRecord && part.measure().fixed === undefined)) throw NO_TEMPLATE;
+  for (const { layout, match } of choices) {
+    const tests = match.map(
+      ([name, value]) =>
+        js`!(${differs(body, body.values.get(body.layout.byName.get(name) as Field) as Code, value)})`,
+    );
+    body.emit(js`if (${join(tests, js` && `)}) {`);
+    body.leave();
+    body.emit(
+      js`return ${body.readerFor(layout, body.inherited, limited)}(b, start, outerEnd, parent, room, c); }`,
+    );
+  }
+}
+
+function readBitfield(body: ReadBody): void {
+  const { layout } = body;
+  const size = layout.bitfieldSize as number;
+  if (typeof body.order !== 'boolean' || layout.variants) throw NO_TEMPLATE;
+  body.giveUpIf(js`p + ${size} > e`);
+  body.reversed = body.order !== layout.lsb;
+  body.order = layout.lsb;
+  for (const field of layout.fields) {
+    body.offset = field.position;
+    readField(body, field);
+  }
+  for (const [index, unused] of clearFields(layout, new Uint8Array(size).fill(0xff)).entries()) {
+    if (unused) body.giveUpIf(js`${body.byte(index)} & ${unused}`);
+  }
+  body.offset = size;
+}
