@@ -1,5 +1,7 @@
-import { type BytesLike, inputBytes } from './bytes.js';
-import { quote } from './printable.js';
+import { type BytesLike, inputBytes, tagOf } from './bytes.js';
+import { plainHex } from './hex-digits.js';
+import { dumpBytes } from './hex-dump.js';
+import { wordBytes } from './hex-words.js';
 
 const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
@@ -18,17 +20,11 @@ export function toHex(bytes: BytesLike): string {
 }
 
 /**
- * Turns hex text into bytes. White space and colons may stand between bytes.
+ * Turns hex text into bytes: digits with any usual separators, `0x` lists, `\x` escapes, or a pasted dump
+ * of xxd, hexdump -C, od, tcpdump or Wireshark. Throws a `SyntaxError` for text that is wrong or ambiguous.
  * @example fromHex('45 00 00:14')
  */
 export function fromHex(text: string): Uint8Array<ArrayBuffer> {
-  const words = text.split(/[\s:]+/);
-  for (const word of words) {
-    if (/[^0-9a-f]/i.test(word)) throw new SyntaxError(`${quote(word)} is not hex`);
-    if (word.length % 2) throw new SyntaxError(`${quote(word)} has an odd number of hex digits`);
-  }
-  const digits = words.join('');
-  return Uint8Array.from({ length: digits.length / 2 }, (_, index) =>
-    Number.parseInt(digits.slice(index * 2, index * 2 + 2), 16),
-  );
+  if (typeof text !== 'string') throw new TypeError(`Expected hex text, got ${tagOf(text)}`);
+  return plainHex(text) ?? dumpBytes(text) ?? wordBytes(text);
 }

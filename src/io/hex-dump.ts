@@ -1,0 +1,156 @@
+// Pasted dumps: on each line an offset, bytes, and perhaps the same bytes as text.
+// The offsets and the text repeat what the bytes say, so they are used to check the reading.
+import { joinedHex, LINE_BREAK } from './hex-digits.js';
+import { quote } from './printable.js';
+
+interface Line {
+  readonly number: number;
+  readonly offset: string;
+  /** Whether a colon or the text column shows that the first word is an offset. */
+  readonly marked: boolean;
+  /** The spaces after the offset. */
+  readonly gap: number;
+  readonly words: readonly string[];
+  readonly size: number;
+  /** Whether a `*` before it stands for repeats of the line before that. */
+  readonly afterRepeats: boolean;
+  /** Why it cannot be read, should it be a line of a dump. */
+  readonly trouble?: string;
+}
+
+const START = /^\s*(?:0x)?([\da-f]{4,16})(:?)(\s+|$)/i;
+/** What a `*` may stand for: as much as `limits.expansion` allows. */
+const MOST_REPEATED = 2 ** 26;
+const LONGEST_LINE = 2000;
+
+const failure = ({ number }: Pick<Line, 'number'>, message: string): SyntaxError =>
+  new SyntaxError(`line ${number}: ${message}`);
+
+/** Tools differ in how they show spaces and other bytes, and in what they put around the column. */
+const telling = (text: string): string => text.replace(/[^!-~]|[.|<>]/g, '');
+
+const isTextOf = (bytes: Uint8Array, text: string): boolean =>
+  text !== '' && telling(String.fromCharCode(...bytes)) === telling(text);
+
+function splitColumns(rest: string): Pick<Line, 'words' | 'trouble'> & { hasText: boolean } {
+  const words: string[] = [];
+  const word = /((?:[\da-f]{2})+)(\s+-\s+(?=[\da-f]{2}\b)|\s+|-(?=[\da-f]{2}\b)|$)/iy;
+  let text = rest;
+  for (let match = word.exec(rest); match; match = word.exec(rest)) {
+    words.push(match[1]);
+    text = rest.slice(word.lastIndex);
+    const isApart = /^(\s\s+|\t)$/.test(match[2]);
+    if (text.length <= words.join('').length + 2 && isTextOf(joinedHex(words), text)) {
+      if (isApart || /[^\s\da-f]/i.test(text)) return { words, hasText: true };
+      const trouble = `${quote(text)} may be more bytes or the text column; keep the spaces between the columns`;
+      return { words, hasText: false, trouble };
+    }
+    if (!isApart) continue;
+    const isMiddle = match[1].length === 2 && words.length % 4 === 0 && match[2].length === 2;
+    if (isMiddle && /^[\da-f]{2}(\s|$)/i.test(text)) continue;
+    const swapped = Uint8Array.from(words.flatMap((own) => [...joinedHex([own]).reverse()]));
+    if (isTextOf(swapped, text))
+      return {
+        words,
+        hasText: true,
+        trouble: 'the text shows that the bytes are swapped; use xxd without -e',
+      };
+    // Bytes that were edited no longer match their text, which is as long as they are.
+    const looksLikeBytes = /^([\da-f]{2})+(\s+([\da-f]{2})+)*$/i.test(text) && text.length !== swapped.length;
+    if (!looksLikeBytes) return { words, hasText: false };
+  }
+  const trouble =
+    text === '' ? undefined : `${quote(text.split(/\s/)[0], 30)} is not a whole number of hex bytes`;
+  return { words, hasText: false, trouble };
+}
+
+function lineOf(text: string, number: number, afterRepeats: boolean): Line | undefined {
+  const start = text.length <= LONGEST_LINE && START.exec(text);
+  if (!start) return undefined;
+  const { words, hasText, trouble } = splitColumns(text.slice(start[0].length).trimEnd());
+  const marked = start[2] !== '' || hasText;
+  const size = words.join('').length / 2;
+  return { number, offset: start[1], marked, gap: start[3].length, words, size, afterRepeats, trouble };
+}
+
+/** The first line whose offset is not where the one before it ends. */
+function firstBreak(lines: readonly Line[], radix: number): number {
+  return lines.findIndex((line, index) => {
+    if (index === 0) return false;
+    const { offset, size } = lines[index - 1];
+    const distance = Number.parseInt(line.offset, radix) - Number.parseInt(offset, radix);
+    return line.afterRepeats ? !(distance > 0 && distance % size === 0) : distance !== size;
+  });
+}
+
+const radixOf = (lines: readonly Line[]): number | undefined =>
+  [16, 8, 10].find((radix) => firstBreak(lines, radix) < 0);
+
+/** Whether the first words are offsets. Throws where they may as well be bytes. */
+function isDump(lines: readonly Line[]): boolean {
+  const [first] = lines;
+  if (first.marked) return true;
+  const isBytewise = lines.every(({ words }) => words.every((word) => word.length === 2));
+  if (first.offset === '0000000' && !isBytewise)
+    throw failure(first, 'hexdump and od swap each pair of bytes in this form; use hexdump -C or od -t x1');
+  if (!isBytewise || first.size === 0) return false;
+  const isRound = Number.parseInt(first.offset, 16) % 16 === 0;
+  const isWireshark = first.offset === '0000' && first.gap === 3;
+  const adds = lines.length > 1 && radixOf(lines) !== undefined;
+  const isFull = lines.length > 1 && isRound && first.size >= 8 && first.size % 8 === 0;
+  if (isWireshark || isFull || (adds && (first.gap > 1 || first.offset.length > 4))) return true;
+  if (!adds && !(isRound && first.gap > 1 && lines.length === 1)) return false;
+  const fix = 'put a colon after it if it is an offset, or else remove the spaces after it';
+  throw failure(first, `${quote(first.offset)} may be an offset or bytes; ${fix}`);
+}
+
+function breakError(lines: readonly Line[]): SyntaxError {
+  const index = Math.max(...[16, 8, 10].map((radix) => firstBreak(lines, radix)));
+  const [before, line] = [lines[index - 1], lines[index]];
+  if (Number.parseInt(line.offset, 16) === 0)
+    return failure(line, 'the offsets start again, so this is a second packet or dump; give one at a time');
+  const expected = `${before.size} bytes follow offset ${before.offset}`;
+  return failure(line, `the offset is ${line.offset}, but ${expected}; a line or a byte is missing or extra`);
+}
+
+function assemble(lines: readonly Line[], radix: number): Uint8Array<ArrayBuffer> {
+  const runs: string[] = [];
+  let repeated = 0;
+  for (const [index, line] of lines.entries()) {
+    if (line.afterRepeats) {
+      const before = lines[index - 1];
+      const size = Number.parseInt(line.offset, radix) - Number.parseInt(before.offset, radix) - before.size;
+      repeated += size;
+      if (repeated > MOST_REPEATED)
+        throw failure(line, 'the * stands for more than 64 MiB; use the file itself');
+      runs.push(before.words.join('').repeat(size / before.size));
+    }
+    runs.push(...line.words);
+  }
+  return joinedHex(runs);
+}
+
+/** The bytes of a dump, or `undefined` if the text is not one. Lines such as a summary or a prompt are skipped. */
+export function dumpBytes(text: string): Uint8Array<ArrayBuffer> | undefined {
+  const lines: Line[] = [];
+  let repeats: number | undefined;
+  let bare: number | undefined;
+  for (const [index, own] of text.split(LINE_BREAK).entries()) {
+    const line = lineOf(own, index + 1, repeats !== undefined);
+    if (line && (line.marked || line.size > 0 || !line.trouble)) {
+      lines.push(line);
+      repeats = undefined;
+    } else if (own.trim() === '*' && lines.length > 0) repeats = index + 1;
+    else if (/^\s*(0x)?([\da-f]{2})+(\s+([\da-f]{2})+)*(\s\s|\s*$)/i.test(own.slice(0, LONGEST_LINE)))
+      bare ??= index + 1;
+  }
+  if (lines.length === 0 || (bare !== undefined && !lines[0].marked) || !isDump(lines)) return undefined;
+  if (bare !== undefined)
+    throw failure({ number: bare }, 'these bytes have no offset, as the other lines do');
+  if (repeats !== undefined)
+    throw failure({ number: repeats }, 'no offset follows the *, so the number of repeats is not known');
+  for (const line of lines) if (line.trouble) throw failure(line, line.trouble);
+  const radix = radixOf(lines);
+  if (radix === undefined) throw breakError(lines);
+  return assemble(lines, radix);
+}

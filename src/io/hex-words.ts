@@ -1,0 +1,88 @@
+// Hex without offsets: words between separators, lists from source code, and string literals.
+import { errorAt, joinedHex } from './hex-digits.js';
+import { quote } from './printable.js';
+
+const COMMENT = /\/\*[^]*?(?:\*\/|$)|(?:\/\/|(?<!\S)#(?=\s)).*/g;
+/** What source code, or Node's console, puts around a list. */
+const WRAPPERS = [
+  /^([^{}=]*=\s*\{)([^{}]*)\}[^{}]*$/,
+  /^(\s*<Buffer)([^>]*)>\s*$/,
+  /^(\s*(?:[^=[\]]+=\s*)?(?:(?:new )?[\w.]+\(|&|\w+!)?[[{])([^\]}]*)[\]}][\s);,]*$/,
+  /^(\s*["'`“‘])([^"'`”’]*)["'`”’][\s;,]*$/,
+];
+/** Dashes, dots and underscores count only between digits, so that `-1` and `...` are refused. */
+const WORD = /(?:[^\s:,;._-]|(?<![\da-f])[._-]|[._-](?![\da-f]))+/gi;
+
+/** Keeps every position and line, for messages. */
+const blank = (text: string): string => text.replace(/[^\r\n]/g, ' ');
+
+function unwrap(text: string): string {
+  const bare = text.replace(COMMENT, blank);
+  for (const wrapper of WRAPPERS) {
+    const match = wrapper.exec(bare);
+    if (match) return blank(match[1]) + match[2];
+  }
+  return bare;
+}
+
+function listBytes(text: string): Uint8Array<ArrayBuffer> {
+  const list = unwrap(text);
+  const isPrefixed = /(?<!\w)0x/i.test(list);
+  if (
+    !isPrefixed &&
+    /^[\s\d,.]*$/.test(list) &&
+    /\d\s*[,.]\s*\d/.test(list) &&
+    !/\d{4}|(?<!\d)0\d/.test(list)
+  )
+    throw new SyntaxError(
+      `${quote(list.trim(), 30)} may be decimal; if it is hex, write 0x before each byte`,
+    );
+  const isList = list.includes(',');
+  const runs: string[] = [];
+  let prefixes = 0;
+  for (const { 0: word, index } of list.matchAll(WORD)) {
+    const hasPrefix = /^0x./i.test(word);
+    const digits = hasPrefix ? word.slice(2) : word;
+    const stray = /[^\da-f]/iu.exec(digits)?.[0];
+    const refuse = (why: string): SyntaxError => errorAt(text, index, `${quote(word, 30)} ${why}`);
+    if (stray) throw refuse(`is not hex${word === stray ? '' : `: it has ${quote(stray)}`}`);
+    // Below ten, decimal and hex agree.
+    const isSmall = digits.length === 1 && (hasPrefix || (isPrefixed && /\d/.test(digits) && isList));
+    if (hasPrefix) prefixes++;
+    else if (isPrefixed && !isSmall && (prefixes !== 1 || isList))
+      throw refuse('has no 0x as others do, so it may be decimal; write 0x before each byte or none');
+    if (digits.length % 2 !== 0 && !isSmall)
+      throw refuse('has an odd number of hex digits; a byte takes two');
+    runs.push(digits.padStart(2, '0'));
+  }
+  return joinedHex(runs);
+}
+
+const ESCAPES: Record<string, number> = { n: 10, r: 13, t: 9, '\\': 92, "'": 39, '"': 34 };
+const ESCAPE = /\\x([\da-f]{2})|\\([0-3][0-7]{2}|0(?!\d))|\\([nrt\\'"])|[^]/giu;
+
+/** `\x` escapes. Between quotes other characters stand for themselves, as in Python's `b'E\x00'`. */
+function escapedBytes(text: string): Uint8Array<ArrayBuffer> {
+  const bytes: number[] = [];
+  let open: string | undefined;
+  for (const { 0: token, 1: hex, 2: octal, 3: short, index } of text.matchAll(ESCAPE)) {
+    if (hex) bytes.push(Number.parseInt(hex, 16));
+    else if (octal) bytes.push(Number.parseInt(octal, 8));
+    else if (Object.hasOwn(ESCAPES, short)) bytes.push(ESCAPES[short]);
+    else if (token === open) open = undefined;
+    else if (!open && (token === '"' || token === "'")) open = token;
+    else if (open && /^[ -[\]-~]$/.test(token)) bytes.push(token.charCodeAt(0));
+    else if (open || !/^(?:[\s+,;()]|\\[\r\n]|[b$]["'])/.test(text.slice(index, index + 2))) {
+      const why = token.startsWith('\\')
+        ? 'is not an escape of one byte, such as \\x0a'
+        : 'stands among \\x escapes; write it as one, or if it is ASCII text, put quotes around the whole';
+      throw errorAt(text, index, `${quote(token === '\\' ? text.slice(index, index + 4) : token)} ${why}`);
+    }
+  }
+  if (open) throw new SyntaxError(`the closing ${open} is missing`);
+  return Uint8Array.from(bytes);
+}
+
+export function wordBytes(text: string): Uint8Array<ArrayBuffer> {
+  return /\\x/i.test(text) ? escapedBytes(text) : listBytes(text);
+}

@@ -1,0 +1,179 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { fromHex, rest, Struct, toHex } from 'wirestruct';
+import { needTools, runTool, scratchFolder } from '../support/tools.js';
+
+const read = (text: string) => toHex(fromHex(text));
+
+describe('words and lists', () => {
+  test.for([
+    '450000ab',
+    '450000AB',
+    ' 45 00 00 ab\n',
+    '4500 00ab',
+    '45:00:00:ab',
+    '45-00-00-AB',
+    '4500.00ab',
+    '4500_00ab',
+    '45,00,00,ab',
+    '45\u00a000\t00\r\nab',
+    '\ufeff450000ab',
+    '0x450000ab',
+    '0x4500 00ab',
+    '0x45 0x00 0x00 0xab',
+    '0X45,0x0,0x0,0xAB,',
+    '[0x45, 0x00, 0x00, 0xab]',
+    'new Uint8Array([0x45, 0, 0, 0xab])',
+    'const data = Buffer.from([0x45, 0x00, 0x00, 0xab]);',
+    'static const unsigned char pkt1[4] = {\n0x45, 0x00, /* E. */\n0x00, 0xab  // ..\n};',
+    '4500 # the start\n00ab # the end',
+    '<Buffer 45 00 00 ab>',
+    '"450000ab"',
+    String.raw`\x45\x00\x00\xAB`,
+    String.raw`b'E\x00\x00\xab'`,
+    '"\\x45\\x00" \\\n"\\x00\\xab"',
+    String.raw`"\x45\0\000\xab";`,
+  ])('%j', (text) => expect(read(text)).toBe('450000ab'));
+
+  test('no text is no bytes', () => expect(['', ' \n', '[]'].map(read)).toEqual(['', '', '']));
+
+  test.for([
+    '0000 0100 0000 0000',
+    '00000006 00000001 616263 00',
+    '0000 45 00',
+    '0001  03 61',
+    '0000 0100\n0002 0003',
+    '0010 01 02\n0400 03',
+    '0000 6162 ab',
+    '4500  0014  4321',
+  ])('%j has no offsets', (text) => expect(read(text)).toBe(text.replace(/\s/g, '')));
+
+  test('bytes in groups of one size come back, however they are wrapped', () => {
+    const shape = [fc.uint8Array({ maxLength: 80, max: 3 }), fc.integer({ min: 1, max: 8 })] as const;
+    fc.assert(
+      fc.property(...shape, fc.integer({ min: 1, max: 16 }), (bytes, size, perLine) => {
+        const words = toHex(bytes).match(new RegExp(`.{1,${size * 2}}`, 'g')) ?? [];
+        const text = words.map((word, index) => word + ((index + 1) % perLine ? ' ' : '\n')).join('');
+        expect(fromHex(text)).toEqual(bytes);
+      }),
+    );
+  });
+
+  test.for([
+    ['450', /"450" has an odd number of hex digits/],
+    ['45 0 00', /"0" has an odd number/],
+    ['0x123', /odd number/],
+    ['45 00\n4O 00', /^line 2: "4O" is not hex: it has "O"/],
+    ['45 \x1b[0m', /\\x1b/],
+    ['-12', /is not hex/],
+    ['[10, 20, 30]', /may be decimal/],
+    ['10.10.10.10', /may be decimal/],
+    ['0x10, 20', /"20" has no 0x/],
+    ['<Buffer 45 00 ... 50 more bytes>', /"\.\.\." is not hex/],
+    [String.raw`\x45ab`, /"a" stands among \\x escapes/],
+    [String.raw`\x4`, /is not an escape of one byte/],
+    [String.raw`'\x45é'`, /"é" stands among/],
+    [String.raw`b'\x45`, /closing ' is missing/],
+  ] as const)('%j is refused', ([text, message]) => {
+    expect(() => fromHex(text)).toThrow(SyntaxError);
+    expect(() => fromHex(text)).toThrow(message);
+  });
+});
+
+describe('dumps', () => {
+  const ICMP = '4500001c000100004001f6dcc0000201c00002020800f7fc00010002';
+  const WIRESHARK = [
+    '0000   45 00 00 1c 00 01 00 00 40 01 f6 dc c0 00 02 01   E.......@.......',
+    '0010   c0 00 02 02 08 00 f7 fc 00 01 00 02               ............',
+  ];
+
+  test.for([
+    WIRESHARK.join('\n'),
+    WIRESHARK.join('\r\n'),
+    `Frame (28 bytes):\n${WIRESHARK.join('\n')}\n`,
+    WIRESHARK.map((line) => line.slice(0, 54)).join('\n'),
+    WIRESHARK.map((line) => line.replaceAll('.', '·')).join('\n'),
+    WIRESHARK.map((line) => line.replace(/ +/g, ' ')).join('\n'),
+    `12:00:01.000000 IP 192.0.2.1 > 192.0.2.2: ICMP echo request, id 1, seq 2, length 8
+\t0x0000:  4500 001c 0001 0000 4001 f6dc c000 0201
+\t0x0010:  c000 0202 0800 f7fc 0001 0002
+1 packet captured`,
+    `$ xxd ping.bin
+00000400: 4500 001c 0001 0000 4001 f6dc c000 0201  E.......@.......
+00000410: c000 0202 0800 f7fc 0001 0002            ............`,
+  ])('%j', (text) => expect(read(text)).toBe(ICMP));
+
+  test('one line of Wireshark', () => expect(read('0000   03 07 00 04')).toBe('03070004'));
+
+  test('a text column that looks like hex is not taken for bytes', () => {
+    expect(read('00000000: 6162 6364                                abcd')).toBe('61626364');
+  });
+
+  test('bytes that were edited count, not their old text', () => {
+    expect(read('00000000: 6162 ff64                                abcd')).toBe('6162ff64');
+  });
+
+  test("a record's own classic dump", () => {
+    const record = Struct.define('Raw', { data: rest() }).parse(fromHex(ICMP));
+    expect(read(record.hexdump({ names: false }))).toBe(ICMP);
+  });
+
+  test.for([
+    ['0010  45 00 00 1c', /"0010" may be an offset or bytes/],
+    ['0000 01 02\n0002 03 04', /"0000" may be an offset or bytes/],
+    ['00000000: 6162 6364 abcd', /"abcd" may be more bytes or the text column/],
+    [`${WIRESHARK[0]}\n${WIRESHARK[1].replace('0010', '0030')}`, /^line 2: the offset is 0030.*missing/],
+    [[...WIRESHARK, ...WIRESHARK].join('\n'), /^line 3: the offsets start again/],
+    [`${WIRESHARK[0]}\n${WIRESHARK[1].replace('f7', 'g7')}`, /^line 2: "g7" is not/],
+    [`${WIRESHARK[0]}\nc0 00 02`, /^line 2: these bytes have no offset/],
+    [`${WIRESHARK[0].slice(7)}\n${WIRESHARK[1]}`, /^line 1: these bytes have no offset/],
+    [`${WIRESHARK[0]}\n*`, /^line 2: no offset follows the \*/],
+    [`${WIRESHARK[0]}\n*\n7ffffff0`, /more than 64 MiB/],
+    ['0000000 0045 1c00\n0000004', /use hexdump -C/],
+    ['00000000: 64636261 68676665                    abcdefgh', /bytes are swapped/],
+  ] as const)('%j is refused', ([text, message]) => expect(() => fromHex(text)).toThrow(message));
+
+  const SAMPLES = [
+    Uint8Array.from({ length: 256 }, (_, index) => index),
+    ...[
+      'a',
+      'ab',
+      'ab cd ef 01 23 45 67 89 ab',
+      'deadbeefdeadbeefcafe',
+      '    ',
+      '|a|*#//',
+      'x'.repeat(64),
+    ].map((text) => new TextEncoder().encode(text)),
+    Uint8Array.of(...new Uint8Array(100), 1),
+    new Uint8Array(8),
+  ];
+
+  test.for([
+    'xxd',
+    'xxd -u -g1',
+    'xxd -g4 -c8',
+    'xxd -a',
+    'xxd -p',
+    'xxd -i',
+    'hexdump -C',
+    'od -t x1',
+    'od -A x -t x1z',
+    'od -A d -t x1',
+  ])('what %s prints', (command, context) => {
+    const [tool, ...args] = command.split(' ');
+    needTools(context, tool);
+    for (const input of SAMPLES) expect(read(String(runTool(tool, args, { input })))).toBe(toHex(input));
+  });
+
+  test.for(['tcpdump -n -x -r', 'tcpdump -n -X -r', 'tshark -x -r'])('what %s prints', (command, context) => {
+    const [tool, ...args] = command.split(' ');
+    needTools(context, tool);
+    const header = 'a1b2c3d4 0002 0004 00000000 00000000 0000ffff 00000065';
+    const input = fromHex(`${header} 00000000 00000000 0000001c 0000001c ${ICMP}`);
+    const file = join(scratchFolder(), 'ping.pcap');
+    writeFileSync(file, input);
+    expect(read(String(runTool(tool, [...args, file])))).toBe(ICMP);
+  });
+});
