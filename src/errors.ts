@@ -1,3 +1,7 @@
+import type { Input } from './inspect/byte-rows.js';
+import { Excerpt } from './inspect/excerpt.js';
+import type { ColorOptions } from './inspect/terminal.js';
+
 /** Why input was refused. */
 export type ParseErrorCode =
   | 'truncated'
@@ -41,6 +45,7 @@ interface ParseErrorDetails extends ErrorOptions {
   offset: number;
   partial?: unknown;
   end?: number;
+  input?: Input;
 }
 
 /** Input that does not match the declaration. */
@@ -55,6 +60,7 @@ export class ParseError extends StructError {
   declare readonly partial: unknown;
   /** For the code `limit`: the offset at which the limit ends. */
   declare readonly end: number | undefined;
+  readonly #excerpt: Excerpt | undefined;
 
   constructor(message: string, details: ParseErrorDetails) {
     super(message, details);
@@ -64,6 +70,12 @@ export class ParseError extends StructError {
     if (details.end !== undefined) this.end = details.end;
     // Not enumerable, so that logging the error does not print the whole record.
     Object.defineProperty(this, 'partial', { value: details.partial, writable: true, configurable: true });
+    this.#excerpt = details.input && new Excerpt(details.input, details.offset);
+  }
+
+  /** The input around `offset` as a hex dump, with the place marked. Empty if the input is not known. */
+  hexdump(options?: ColorOptions): string {
+    return this.#excerpt?.show(this.path || this.code, options) ?? '';
   }
 }
 

@@ -6,7 +6,11 @@ export {
   WriteError,
   type WriteErrorCode,
 } from './errors.js';
+export type { DiagramOptions } from './inspect/diagram.js';
+export { type Difference, diff } from './inspect/diff.js';
+export type { HexdumpOptions } from './inspect/hexdump.js';
 export type { InspectOptions } from './inspect/table.js';
+export type { ColorOptions } from './inspect/terminal.js';
 export type { BytesLike } from './io/bytes.js';
 export { adler32, type CrcParameters, crc, crc32, internetChecksum, sum8, xor8 } from './io/checksums.js';
 export { fromHex, toHex } from './io/hex.js';

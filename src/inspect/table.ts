@@ -1,133 +1,202 @@
-import { plural, printable, sizeText } from '../io/printable.js';
-import { toFault } from '../struct/fault.js';
-import type { Field } from '../struct/layout.js';
-import { isRecord } from '../struct/metadata.js';
-import { fieldValue, isPinned, type Values } from '../struct/notes.js';
-import { layoutOfRecord } from '../struct/resolve.js';
-import { isList, locate } from '../struct/values.js';
+// The view that console.log shows: a row for each field.
+import { plural, printable } from '../io/printable.js';
+import { coreOf } from '../struct/codec.js';
+import type { Field, Layout } from '../struct/layout.js';
+import { isPinned, type Values } from '../struct/notes.js';
 import type { Refer } from '../walk/cursor.js';
-import type { Span } from '../walk/span.js';
-import { survey } from '../walk/survey.js';
-import { listText, valueText } from './values.js';
+import { type Part, subjectOf } from './part.js';
+import { type ColorOptions, columnsOf, padding, painter, type Style, terminalWidth } from './terminal.js';
+import {
+  briefText,
+  integerText,
+  isInteger,
+  listText,
+  type Room,
+  USUAL_ROOM,
+  valueStyle,
+  valueText,
+} from './values.js';
 
-/** The options of `inspect`. */
-export interface InspectOptions {
-  /** How many levels of nested records and arrays get rows. Default 8. */
+/** The options of `inspect`. Each number may be `Infinity`. */
+export interface InspectOptions extends ColorOptions {
+  /** How many levels of nested records and arrays get rows. Default 16. */
   depth?: number;
   /** How many items of an array are shown. Default 10. */
   maxItems?: number;
+  /** How many bytes of a field are shown. Default 16. */
+  maxBytes?: number;
+  /** How many characters of a string are shown. Default 60. */
+  maxStringLength?: number;
+  /** The columns to which long values are shortened. Default: the terminal's, if there is one. */
+  width?: number;
 }
 
-type Row = [offset: string, type: string, name: string, value: string];
+interface Row {
+  readonly cells: readonly [offset: string, type: string, name: string];
+  /** Is spelt once the other columns have their widths. */
+  readonly value: (room: Room) => string;
+  readonly style?: Style;
+  readonly note?: string;
+  readonly trouble?: string;
+}
+
+export const USUAL_DEPTH = 16;
+const NARROWEST_VALUE = 24;
 
 /** Short arrays that are nested deep enough would still flood a terminal. */
-const MOST_ROWS = 1000;
+export const mostRows = (maxItems: number): number => Math.max(1000, maxItems * 100);
 
-function offsetText(span: Span | undefined): string {
-  if (!span || Number.isNaN(span.start)) return '?';
-  const bit = (span.start % 1) * 8;
-  return `${span.byteRange()[0]}${bit ? `.${bit}` : '  '}`;
+function offsetText(part: Part): string {
+  if (Number.isNaN(part.start)) return '?  ';
+  const bit = (part.start % 1) * 8;
+  return `${part.isDecoded ? '+' : ''}${part.byteRange[0]}${bit ? `.${bit}` : '  '}`;
+}
+
+/** The integer that bit fields make together, if all of them are bit fields with values that fit. */
+function wholeOf(parts: readonly Part[], { lsb }: Layout): { value: bigint; width: number } | undefined {
+  let value = 0n;
+  let width = 0;
+  for (const { codec, span, value: own } of lsb ? [...parts].reverse() : parts) {
+    const bits = (codec?.measure().fixed ?? 0) * 8;
+    const isBits = codec && (coreOf(codec).bitwise || (bits === 8 && codec.range()));
+    if (!isBits || bits !== coreOf(codec).measure().min * 8 || span?.fault) return undefined;
+    if (!isInteger(own) && typeof own !== 'boolean') return undefined;
+    value = (value << BigInt(bits)) | BigInt.asUintN(bits, BigInt(own));
+    width += bits;
+  }
+  return { value, width };
+}
+
+/** A `Bitfield`'s integer. */
+function bitfieldText({ layout, value }: Part): string {
+  if (layout?.bitfieldSize === undefined) return '';
+  try {
+    return integerText((value as { toNumber(): number | bigint }).toNumber(), layout.bitfieldSize * 8);
+  } catch {
+    return '';
+  }
 }
 
 class Rows {
-  readonly rows: Row[] = [['offset', 'type', 'name', 'value']];
+  readonly rows: Row[] = [];
 
   constructor(
     private readonly depth: number,
     private readonly maxItems: number,
   ) {}
 
-  private add(level: number, span: Span | undefined | '', type: string, name: string, value: string): void {
-    const trouble = span !== '' && span?.fault ? `  <- ${span.fault.message}` : '';
-    this.rows.push([
-      span === '' ? '' : offsetText(span),
-      printable(type),
-      '  '.repeat(level) + printable(name),
-      value + trouble,
-    ]);
+  private add(indent: number, part: Part, value: Row['value'], more?: Partial<Row>): void {
+    const cells = [offsetText(part), part.type, '  '.repeat(indent) + part.name] as const;
+    this.rows.push({ cells, value, trouble: part.span?.fault?.message, ...more });
   }
 
-  record(record: Values, span: Span | undefined, level: number): void {
-    for (const field of layoutOfRecord(record).members) {
+  record(record: Part, level: number, indent: number): void {
+    const layout = record.layout as Layout;
+    const parts = new Map(record.children().map((part) => [part.field, part]));
+    let group: { name: string | undefined; isWhole: boolean } | undefined;
+    for (const field of layout.members) {
+      const part = parts.get(field);
       if (field.hidden) continue;
-      if (field.index < 0) this.computed(record, field, level);
-      else if (!field.when || fieldValue(record, field.name) !== undefined) {
-        const note = isPinned(record, field.name) ? ' (pinned)' : '';
-        this.value(
-          fieldValue(record, field.name),
-          span?.child(field.index),
-          field.name,
-          level,
-          field.codec.name,
-          note,
-        );
+      if (field.index < 0) this.computed(record.value as Values, field, indent);
+      if (!part) continue;
+      if (field.group !== group?.name) {
+        const members = [...parts.values()].filter((other) => other.field?.group === field.group);
+        group = { name: field.group, isWhole: this.group(field.group, members, layout, indent) };
       }
+      this.value(part, level, indent + (group?.isWhole ? 1 : 0));
     }
   }
 
-  private computed(record: Values, { name }: Field, level: number): void {
-    let text: string;
+  /** Adds the row of a run of bit fields, and tells whether it is one. */
+  private group(name: string | undefined, members: Part[], layout: Layout, indent: number): boolean {
+    const whole = name !== undefined && wholeOf(members, layout);
+    if (!whole) return false;
+    this.rows.push({
+      cells: [offsetText(members[0]), `bits(${whole.width})`, '  '.repeat(indent) + printable(name)],
+      value: () => integerText(whole.value, whole.width),
+      style: 'yellow',
+    });
+    return true;
+  }
+
+  private computed(record: Values, { name }: Field, indent: number): void {
+    const cells = ['', 'computed', '  '.repeat(indent) + printable(name)] as const;
     try {
-      text = valueText(record[name], undefined);
+      const value = record[name];
+      this.rows.push({ cells, value: (room) => valueText(value, undefined, room), style: valueStyle(value) });
     } catch (error) {
-      text = `<- ${toFault(error, 'check', 'the getter').message}`;
+      const reason = printable(error instanceof Error ? error.message : String(error));
+      this.rows.push({ cells, value: () => '', trouble: `the getter threw: ${reason}` });
     }
-    this.add(level, '', 'computed', name, text);
   }
 
-  private value(
-    value: unknown,
-    span: Span | undefined,
-    name: string,
-    level: number,
-    declared: string,
-    note = '',
-  ): void {
-    const type = span?.codec?.name ?? declared;
-    const opens = level < this.depth && this.rows.length < MOST_ROWS;
-    if (isRecord(value) && (!span || span.layout)) {
-      this.add(level, span, layoutOfRecord(value).name, name, opens ? '' : '…');
-      if (opens) this.record(value, span, level + 1);
-    } else if (isList(value) && span?.element) {
-      const count = Math.min(value.length, this.maxItems);
-      const simple = Array.from({ length: count }, (_, index) => value[index]).every(
-        (item) => typeof item !== 'object',
-      );
-      this.add(
-        level,
-        span,
-        type,
-        name,
-        simple ? listText(value, span.element, this.maxItems) : plural(value.length, 'item'),
-      );
-      if (simple || !opens) return;
-      for (let index = 0; index < count; index++)
-        this.value(value[index], span.child(index), `[${index}]`, level + 1, span.element.name);
-      if (count < value.length) this.add(level + 1, '', '', '…', `${value.length - count} more`);
-    } else this.add(level, span, type, name, valueText(value, span?.codec) + note);
+  private value(part: Part, level: number, indent: number): void {
+    const opens = level < this.depth && this.rows.length < mostRows(this.maxItems);
+    if (!part.layout && !part.items) this.simple(part, indent);
+    else if (part.isCircular) this.add(indent, part, () => '(circular)');
+    else if (part.items) this.list(part, part.items, opens, level, indent);
+    else {
+      this.add(indent, part, () => bitfieldText(part) || (opens ? '' : '…'), { style: 'yellow' });
+      if (opens) this.record(part, level + 1, indent + 1);
+    }
   }
 
-  toString(): string {
-    const widths = [0, 1, 2].map((column) =>
-      this.rows.reduce((most, row) => Math.max(most, row[column].length), 0),
+  private simple(part: Part, indent: number): void {
+    const { value, codec, field, parent } = part;
+    let note: string | undefined;
+    if (field && isPinned(parent?.value as Values, field.name)) note = '(pinned)';
+    else if (part.isStale) note = `(writes ${briefText(part.written, codec)})`;
+    this.add(indent, part, (room) => valueText(value, codec, room), { style: valueStyle(value), note });
+  }
+
+  private list(part: Part, items: ArrayLike<unknown>, opens: boolean, level: number, indent: number): void {
+    const count = Math.min(items.length, this.maxItems);
+    let simple = true;
+    for (let index = 0; index < count && simple; index++) simple = typeof items[index] !== 'object';
+    this.add(indent, part, (room) =>
+      simple ? listText(items, part.span?.element, room) : plural(items.length, 'item'),
     );
-    const line = ([offset, type, name, value]: Row): string =>
-      `${offset.padStart(widths[0])}  ${type.padEnd(widths[1])}  ${name.padEnd(widths[2])}  ${value}`.trimEnd();
-    return this.rows.map(line).join('\n');
+    if (simple || !opens) return;
+    for (const item of part.children()) this.value(item, level + 1, indent + 1);
+    if (count === items.length) return;
+    this.rows.push({
+      cells: ['', '', `${'  '.repeat(indent + 1)}…`],
+      value: () => `${items.length - count} more`,
+    });
   }
 }
 
 /** A record as a table. A record that cannot be written is shown too, with what is wrong. */
-export function table(record: Values, refer: Refer, { depth = 8, maxItems = 10 }: InspectOptions): string {
-  const { root, keys } = locate(record);
-  const indexes = keys.filter((key) => typeof key === 'number');
-  const surveyed = survey(root, refer, undefined, Math.max(maxItems, ...indexes.map((index) => index + 1)));
-  let span: Span | undefined = surveyed.span;
-  for (const key of keys)
-    span = span?.child(typeof key === 'number' ? key : (span.layout?.byName.get(key)?.index ?? -1));
-  const rows = new Rows(depth, maxItems);
-  rows.record(record, span, 0);
-  const size = root === record ? surveyed.bytes.length : span && span.end - span.start;
-  const state = surveyed.error ? `cannot be written: ${surveyed.error.message}` : sizeText(size ?? 0);
-  return `${printable(layoutOfRecord(record).name)} (${state})\n${rows}`;
+export function table(record: Values, refer: Refer, options: InspectOptions, alone = false): string {
+  const {
+    depth = USUAL_DEPTH,
+    maxItems = USUAL_ROOM.maxItems,
+    maxBytes = USUAL_ROOM.maxBytes,
+    maxStringLength = USUAL_ROOM.maxStringLength,
+    width = terminalWidth(),
+  } = options;
+  const paint = painter(options);
+  const { part, title } = subjectOf(record, refer, maxItems, alone);
+  const body = new Rows(depth, maxItems);
+  body.record(part, 0, 0);
+  const heads = ['offset', 'type', 'name'];
+  const widths = heads.map((head, column) =>
+    body.rows.reduce((most, { cells }) => Math.max(most, columnsOf(cells[column])), head.length),
+  );
+  const left = width - widths.reduce((sum, own) => sum + own + 2, 0);
+  const room = { maxItems, maxBytes, maxStringLength, width: Math.max(NARROWEST_VALUE, left) };
+  const line = ({ cells: [offset, type, name], value, style, note, trouble }: Row): string => {
+    const remark = paint('red', trouble ? `<- ${trouble}` : '');
+    const text = [paint(style, value(room)), paint('magenta', note ?? '')].filter(Boolean).join(' ');
+    const cells = [
+      padding(offset, widths[0]) + paint('dim', offset),
+      paint('cyan', type) + padding(type, widths[1]),
+      name + padding(name, widths[2]),
+      ...(text ? [text] : []),
+      remark,
+    ];
+    return cells.join('  ').trimEnd();
+  };
+  const head = `${'offset'.padStart(widths[0])}  ${'type'.padEnd(widths[1])}  ${'name'.padEnd(widths[2])}  value`;
+  return [paint('bold', title), paint('dim', head), ...body.rows.map(line)].join('\n');
 }

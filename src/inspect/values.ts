@@ -6,54 +6,120 @@ import { type Codec, coreOf } from '../struct/codec.js';
 import { describe } from '../struct/fault.js';
 import { plainJSON } from '../struct/json.js';
 import { isList } from '../struct/values.js';
+import { columnsOf, cut, type Style } from './terminal.js';
 
-const MOST_BYTES = 16;
-const MOST_CHARACTERS = 60;
+/** How much of a value is shown. */
+export interface Room {
+  readonly maxItems: number;
+  readonly maxBytes: number;
+  readonly maxStringLength: number;
+  /** The columns that the text may take. Numbers are never cut. */
+  readonly width: number;
+}
 
-function integerText(value: number | bigint, codec: Codec): string {
-  const width = (coreOf(codec).measure().fixed ?? 0) * 8;
+export const USUAL_ROOM: Room = { maxItems: 10, maxBytes: 16, maxStringLength: 60, width: Infinity };
+
+/** A value of the user's own that holds more than this is described instead of spelt. */
+const MOST_MEMBERS = 1000;
+
+export const isInteger = (value: unknown): value is number | bigint =>
+  typeof value === 'bigint' || Number.isInteger(value);
+
+/** An integer in decimal and in hex, with the digits of its width in bits. */
+export function integerText(value: number | bigint, width: number): string {
   const unsigned = value < 0 && width > 0 ? BigInt.asUintN(width, BigInt(value)) : value;
-  const label = codec.label(value);
-  const numbers =
-    unsigned < 0
-      ? String(value)
-      : `${value} (0x${unsigned.toString(16).padStart(Math.ceil(width / 4), '0')})`;
-  return label === undefined ? numbers : `${numbers} ${printable(label)}`;
+  if (unsigned < 0) return String(value);
+  return `${value} (0x${unsigned.toString(16).padStart(Math.ceil(width / 4), '0')})`;
 }
 
-function bytesText(bytes: Uint8Array): string {
-  const shown = Array.from(bytes.subarray(0, MOST_BYTES), hexPair).join(' ');
+/** Spells as many of `total` things as are allowed and fit. */
+function shortened(total: number, most: number, width: number, spell: (count: number) => string): string {
+  let count = Math.min(total, most, width);
+  while (count > 1 && columnsOf(spell(count)) > width) count--;
+  return spell(count);
+}
+
+function bytesText(bytes: Uint8Array, { maxBytes, width }: Room): string {
   if (bytes.length === 0) return '(empty)';
-  return bytes.length > MOST_BYTES ? `${shown} … (${plural(bytes.length, 'byte')})` : shown;
-}
-
-/** The first `most` items of an array of simple values. */
-export function listText(items: ArrayLike<unknown>, element: Codec | undefined, most: number): string {
-  const shown = Array.from({ length: Math.min(items.length, most) }, (_, index) => {
-    const label = element?.label(items[index]);
-    return label === undefined ? valueText(items[index], undefined) : printable(label);
+  return shortened(bytes.length, maxBytes, width, (count) => {
+    const shown = Array.from(bytes.subarray(0, count), hexPair);
+    if (count < bytes.length) shown.push(`… (${plural(bytes.length, 'byte')})`);
+    return shown.join(' ');
   });
-  return items.length > most
-    ? `[${[...shown, '…'].join(', ')}] (${plural(items.length, 'item')})`
-    : `[${shown.join(', ')}]`;
 }
 
-export function valueText(value: unknown, codec: Codec | undefined): string {
-  const isInteger = typeof value === 'bigint' || Number.isInteger(value);
-  if (isInteger && codec?.range()) return integerText(value as number, codec);
-  if (typeof value === 'string') {
-    const more = value.length > MOST_CHARACTERS ? ` (${plural(value.length, 'character')})` : '';
-    const bare = codec && /^(mac|oui|ipv[46]Address)$/.test(codec.name) && codec.holds(value);
-    return bare ? value : quote(value, MOST_CHARACTERS) + more;
+function stringText(text: string, codec: Codec | undefined, { maxStringLength, width }: Room): string {
+  if (codec && /^(mac|oui|ipv[46]Address)$/.test(codec.name) && /^[\w.:-]{1,45}$/.test(text)) return text;
+  return shortened(
+    text.length,
+    maxStringLength,
+    width,
+    (count) => quote(text, count) + (count < text.length ? ` (${plural(text.length, 'character')})` : ''),
+  );
+}
+
+/** An array of simple values. */
+export function listText(items: ArrayLike<unknown>, element: Codec | undefined, room: Room): string {
+  const texts = Array.from({ length: Math.min(items.length, room.maxItems, room.width) }, (_, index) => {
+    const label = element?.label(items[index]);
+    if (label !== undefined) return printable(label);
+    return valueText(items[index], typeof items[index] === 'string' ? element : undefined, room);
+  });
+  return shortened(items.length, texts.length, room.width, (count) =>
+    count < items.length
+      ? `[${[...texts.slice(0, count), '…'].join(', ')}] (${plural(items.length, 'item')})`
+      : `[${texts.join(', ')}]`,
+  );
+}
+
+/** Whether a value holds more than `most` others, or itself. Stops counting there. */
+export function holdsMoreThan(value: unknown, most: number, countsBytes = true): boolean {
+  const waiting = [value];
+  let left = most;
+  while (waiting.length > 0 && left >= 0) {
+    const next = waiting.pop();
+    if (typeof next !== 'object' || next === null || (isBytes(next) && !countsBytes)) continue;
+    const members = isList(next) ? next : Object.values(next);
+    left -= 'size' in next && Symbol.iterator in next ? Number(next.size) : members.length;
+    for (let index = 0; index < members.length && left >= 0; index++) waiting.push(members[index]);
   }
-  if (typeof value !== 'object' || value === null)
-    return Object.is(value, -0) ? '-0' : printable(String(value));
-  if (isBytes(value)) return bytesText(value);
-  if (isList(value) && value.length > MOST_BYTES) return describe(value);
+  return left < 0;
+}
+
+function objectText(value: object, { maxStringLength, width }: Room): string {
   try {
-    const text = printable(JSON.stringify(plainJSON(value)));
-    return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
+    if (maxStringLength !== Infinity && holdsMoreThan(value, MOST_MEMBERS)) return describe(value);
+    return cut(printable(JSON.stringify(plainJSON(value))), Math.min(maxStringLength + 1, width));
   } catch {
     return describe(value);
   }
+}
+
+export function valueText(value: unknown, codec: Codec | undefined, room = USUAL_ROOM): string {
+  if (isInteger(value) && codec?.range()) {
+    const label = codec.label(value);
+    const numbers = integerText(value, (coreOf(codec).measure().fixed ?? 0) * 8);
+    return label === undefined ? numbers : `${numbers} ${printable(label)}`;
+  }
+  if (typeof value === 'string') return stringText(value, codec, room);
+  if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : plainText(value);
+  if (isBytes(value)) return bytesText(value, room);
+  return isList(value) && typeof value[0] !== 'object'
+    ? listText(value, undefined, room)
+    : objectText(value, room);
+}
+
+const plainText = (value: unknown): string => (typeof value === 'bigint' ? String(value) : describe(value));
+
+/** As `valueText`, without the hex that the views beside the bytes do not need. */
+export function briefText(value: unknown, codec: Codec | undefined, room = USUAL_ROOM): string {
+  if (!isInteger(value)) return valueText(value, codec, room);
+  const label = codec?.label(value);
+  return label === undefined ? valueText(value, undefined) : `${value} ${printable(label)}`;
+}
+
+/** The colours that Node gives to the same kinds of value. */
+export function valueStyle(value: unknown): Style | undefined {
+  if (typeof value === 'string') return 'green';
+  return typeof value === 'object' || value === undefined ? undefined : 'yellow';
 }

@@ -1,4 +1,7 @@
 import { DefinitionError, ParseError } from '../errors.js';
+import { consoleView, type NodeInspectOptions } from '../inspect/console.js';
+import { classDiagram, type DiagramOptions, recordDiagram } from '../inspect/diagram.js';
+import { type HexdumpOptions, hexdump } from '../inspect/hexdump.js';
 import { type InspectOptions, table } from '../inspect/table.js';
 import { type BytesLike, inputBytes, viewOf } from '../io/bytes.js';
 import { toHex } from '../io/hex.js';
@@ -12,7 +15,7 @@ import type { Path } from '../struct/path.js';
 import { layoutOf, layoutOfRecord } from '../struct/resolve.js';
 import type { FieldRef } from '../struct/scope.js';
 import { relink, same } from '../struct/values.js';
-import type { FieldType } from '../types/options.js';
+import type { ValueOf } from '../types/options.js';
 import { Cursor } from '../walk/cursor.js';
 import { recordJSON } from '../walk/record-json.js';
 import { seat } from '../walk/seat.js';
@@ -24,6 +27,7 @@ import {
   defineClass,
   type Fields,
   type LayoutOptions,
+  type OpenShape,
   type Shape,
 } from './define.js';
 import { describeFields, fixedSizeOf, shapeOf } from './describe.js';
@@ -45,8 +49,17 @@ import type {
 } from './options.js';
 import { parseAll, RecordDecoder, stream } from './stream.js';
 
-/** A subclass of `Struct`, as its static methods see it. */
-export type StructClass<Instance = Struct> = new () => Instance;
+type Constructor<Instance = Struct> = new () => Instance;
+
+/** The records of a class, or of any one of a union of classes. */
+type RecordOf<Class> = Class extends Constructor<infer Instance extends Struct> ? Instance : never;
+
+/**
+ * Any subclass of `Struct` whose records are of this type, for functions that take a class.
+ * @example const load = <T extends Struct>(type: StructClass<T>, file: string) => type.parse(readFileSync(file));
+ */
+export type StructClass<Instance = Struct> = Constructor<Instance> &
+  Omit<typeof Struct, 'prototype' | 'shape'>;
 
 function layoutOfClass(type: unknown): Layout {
   if (isRecordClass(type)) return layoutOf(type);
@@ -92,18 +105,18 @@ export class Struct {
    * Declares a class without decorators. Property types are inferred.
    * @example const Point = Struct.define('Point', { x: i16(), y: i16() }, { endian: 'little' });
    */
-  static define<Base extends StructClass, Types extends Shape>(
+  static define<Base extends Constructor, Types extends Shape>(
     this: Base,
     name: string,
-    shape: Types & CheckedShape<Types, InstanceType<Base>>,
-    layout?: LayoutOptions<NoInfer<Omit<InstanceType<Base>, keyof Struct> & Fields<Types>>>,
+    shape: Types & CheckedShape<Types, ValueOf<Base>>,
+    layout?: LayoutOptions<NoInfer<Omit<ValueOf<Base>, keyof Struct> & Fields<Types>>>,
   ): DefinedClass<Base, Types> {
     return defineClass(this, name, shape, layout) as DefinedClass<Base, Types>;
   }
 
   /** A record from values and defaults, with its derived fields filled in. Throws a `WriteError` for a wrong one. */
   static create<Instance extends Struct>(
-    this: StructClass<Instance>,
+    this: Constructor<Instance>,
     values?: NoInfer<Init<Instance>>,
     options?: Surroundings,
   ): Instance {
@@ -112,48 +125,48 @@ export class Struct {
 
   /** The bytes of `create(values)`. */
   static encode<Instance extends Struct>(
-    this: StructClass<Instance>,
+    this: Constructor<Instance>,
     values?: NoInfer<Init<Instance>>,
     options?: Surroundings,
-  ): Uint8Array {
+  ): Uint8Array<ArrayBuffer> {
     return encode(layoutOfClass(this), values, options);
   }
 
   /** The inverse of `toJSON`, from its result or from JSON text. */
-  static fromJSON<Instance extends Struct>(
-    this: StructClass<Instance>,
+  static fromJSON<Class extends Constructor>(
+    this: Class,
     json: unknown,
     options?: WriteOptions,
-  ): Instance {
-    return fromJSON(layoutOfClass(this), json, options) as unknown as Instance;
+  ): RecordOf<Class> {
+    return fromJSON(layoutOfClass(this), json, options) as unknown as RecordOf<Class>;
   }
 
   /** Reads one record. Throws a `ParseError` for bytes that do not match. */
-  static parse<Instance extends Struct>(
-    this: StructClass<Instance>,
+  static parse<Class extends Constructor>(
+    this: Class,
     bytes: BytesLike,
     options?: ParseOptions,
-  ): Instance {
-    return parse(layoutOfClass(this), bytes, options) as unknown as Instance;
+  ): RecordOf<Class> {
+    return parse(layoutOfClass(this), bytes, options) as unknown as RecordOf<Class>;
   }
 
   /** As `parse`, and also tells the offset at which the record ends. */
-  static read<Instance extends Struct>(
-    this: StructClass<Instance>,
+  static read<Class extends Constructor>(
+    this: Class,
     bytes: BytesLike,
     options?: ParseOptions,
-  ): { value: Instance; end: number } {
-    return { value: parse(layoutOfClass(this), bytes, options) as unknown as Instance, end: last.end };
+  ): { value: RecordOf<Class>; end: number } {
+    return { value: parse(layoutOfClass(this), bytes, options) as unknown as RecordOf<Class>, end: last.end };
   }
 
   /** As `parse`, but gives the error instead of throwing it, and also gives the bytes after the record. */
-  static safeParse<Instance extends Struct>(
-    this: StructClass<Instance>,
+  static safeParse<Class extends Constructor>(
+    this: Class,
     bytes: BytesLike,
     options?: ParseOptions,
-  ): ParseResult<Instance> {
+  ): ParseResult<RecordOf<Class>> {
     const input = inputBytes(bytes);
-    const value = tryParse(() => parse(layoutOfClass(this), input, options) as unknown as Instance);
+    const value = tryParse(() => parse(layoutOfClass(this), input, options) as unknown as RecordOf<Class>);
     return value instanceof ParseError
       ? { ok: false, error: value }
       : { ok: true, value, rest: viewOf(input, last.end, input.length) };
@@ -165,13 +178,13 @@ export class Struct {
   }
 
   /** Reads records until the bytes run out. `rest` is an incomplete last one; a corrupt one throws. */
-  static parseAll<Instance extends Struct>(
-    this: StructClass<Instance>,
+  static parseAll<Class extends Constructor>(
+    this: Class,
     bytes: BytesLike,
     options?: ParseOptions,
-  ): { records: Instance[]; rest: Uint8Array } {
+  ): { records: RecordOf<Class>[]; rest: Uint8Array } {
     return parseAll(layoutOfClass(this), bytes, options) as unknown as {
-      records: Instance[];
+      records: RecordOf<Class>[];
       rest: Uint8Array;
     };
   }
@@ -180,24 +193,21 @@ export class Struct {
    * Turns chunks into records as you push them.
    * @example const decoder = Message.decoder(); socket.on('data', (chunk) => decoder.push(chunk).forEach(handle));
    */
-  static decoder<Instance extends Struct>(
-    this: StructClass<Instance>,
-    options?: StreamOptions,
-  ): Decoder<Instance> {
-    return new RecordDecoder(layoutOfClass(this), options) as unknown as Decoder<Instance>;
+  static decoder<Class extends Constructor>(this: Class, options?: StreamOptions): Decoder<RecordOf<Class>> {
+    return new RecordDecoder(layoutOfClass(this), options) as unknown as Decoder<RecordOf<Class>>;
   }
 
   /**
    * The records of a stream. A chunk is read only when the records before it have been taken.
    * @example for await (const message of Message.stream(socket)) handle(message);
    */
-  static stream<Instance extends Struct>(
-    this: StructClass<Instance>,
+  static stream<Class extends Constructor>(
+    this: Class,
     source: ByteSource,
     options?: StreamOptions,
-  ): AsyncGenerator<Instance, void> {
+  ): AsyncGenerator<RecordOf<Class>, void> {
     return stream(new RecordDecoder(layoutOfClass(this), options), source) as unknown as AsyncGenerator<
-      Instance,
+      RecordOf<Class>,
       void
     >;
   }
@@ -208,7 +218,7 @@ export class Struct {
   }
 
   /** The field types by name, to spread into `Struct.define`. */
-  static get shape(): Record<string, FieldType> {
+  static get shape(): OpenShape {
     return shapeOf(layoutOf(this));
   }
 
@@ -217,8 +227,13 @@ export class Struct {
     return fixedSizeOf(layoutOf(this));
   }
 
+  /** A picture of the class's fields, as RFCs draw them. */
+  static diagram(options?: DiagramOptions): string {
+    return classDiagram(layoutOfClass(this), options ?? {});
+  }
+
   /** The record's bytes, with derived fields recomputed. The record itself does not change. */
-  toBytes(options?: WriteOptions): Uint8Array {
+  toBytes(options?: WriteOptions): Uint8Array<ArrayBuffer> {
     return written(valuesOf(this), options, copyWritten);
   }
 
@@ -258,7 +273,9 @@ export class Struct {
   }
 
   /** Changes some fields and recomputes the derived ones. If it throws, the record is as it was. */
-  assign<Instance extends Struct>(this: Instance, values: NoInfer<Init<Instance>>): Instance {
+  // Through `Readonly`, `Own` is a concrete type even in a subclass's own methods, where `this` is not.
+  assign<Own>(this: Readonly<Own>, values: NoInfer<Init<Own>>): this;
+  assign(values: unknown): this {
     assign(valuesOf(this), values, (editor) => complete(valuesOf(this), editor));
     return this;
   }
@@ -295,17 +312,25 @@ export class Struct {
 
   /** The table that `console.log` shows: offset, type, name and value. */
   inspect(options?: InspectOptions): string {
-    return table(valuesOf(this), liveRef, typeof options === 'object' ? options : {});
+    return table(valuesOf(this), liveRef, options ?? {});
+  }
+
+  /** The record's bytes in hex, with the field that each belongs to. */
+  hexdump(options?: HexdumpOptions): string {
+    return hexdump(valuesOf(this), liveRef, options ?? {});
+  }
+
+  /** A picture of the record's fields and values, as RFCs draw them. */
+  diagram(options?: DiagramOptions): string {
+    return recordDiagram(valuesOf(this), liveRef, options ?? {});
   }
 }
 
 Object.defineProperties(Struct.prototype, {
   [RECORD_BRAND]: { value: true },
   [Symbol.for('nodejs.util.inspect.custom')]: {
-    value(this: Struct, depth: number | null): string | Struct {
-      // Node also asks this of prototypes, which have no values.
-      if (Object.hasOwn(this, 'constructor')) return this;
-      return depth !== null && depth < 0 ? `[${this.constructor.name}]` : this.inspect();
+    value(this: Values, depth: number | null, options?: NodeInspectOptions): unknown {
+      return consoleView(this, liveRef, depth, options ?? {});
     },
   },
 });

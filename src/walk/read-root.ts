@@ -7,7 +7,7 @@ import { readRecord } from './read-record.js';
 import type { Reader } from './reader.js';
 import { takeSlack } from './regions.js';
 import { Frame, type List, type Region, type Slot } from './slots.js';
-import { Span } from './span.js';
+import { type Space, Span } from './span.js';
 
 /** Where a root record keeps what lies between its last field and the end of its furthest target. */
 export const TAIL = 'tail';
@@ -64,12 +64,14 @@ export function parseErrorAt(
   keys: readonly (string | number)[],
   offset: number,
   partial: unknown,
+  input?: Space,
 ): ParseError {
   return new ParseError(`${placeName(layout.name, keys)} at offset ${offset}: ${fault.message}`, {
     code: fault.code as ParseErrorCode,
     path: formatPath(keys),
     offset,
     partial,
+    input,
     end: fault.end,
     ...(fault.cause === undefined ? {} : { cause: fault.cause }),
   });
@@ -77,5 +79,6 @@ export function parseErrorAt(
 
 /** The error for what a reader threw, made from where it stands. */
 export function parseError(reader: Reader, layout: Layout, error: unknown): ParseError {
-  return parseErrorAt(layout, toFault(error), reader.keys(), failingOffset(reader), partialRecord(reader));
+  const [fault, input] = [toFault(error), reader.input ?? reader];
+  return parseErrorAt(layout, fault, reader.keys(), failingOffset(reader), partialRecord(reader), input);
 }

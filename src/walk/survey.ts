@@ -25,6 +25,7 @@ export function survey(
   refer: Refer,
   span = new Span(undefined, 0, undefined, undefined),
   spanItems?: number,
+  peek?: (span: Span) => void,
 ): Survey {
   const changes = new Changes();
   const run = (recompute: Recompute): ReturnType<typeof settle> =>
@@ -35,13 +36,15 @@ export function survey(
       changes.undo();
       writer = run('all');
     }
+    // The derived values that the bytes hold are in the record only until the changes are undone.
+    peek?.(span);
     const { fault, origin } = writer;
     const error = fault && writeError(layoutOfRecord(record), fault.fault, fault.keys);
     return { span, origin, bytes: copyOf(writer.bytes, 0, Math.ceil(writer.pos)), error };
   } catch (error) {
     if (error !== FROZEN) throw error;
     changes.undo();
-    return survey(copyRoot(record), refer, span, spanItems);
+    return survey(copyRoot(record), refer, span, spanItems, peek);
   } finally {
     changes.undo();
   }

@@ -1,0 +1,72 @@
+// RFC-style pictures: one for a class or record, then one for each large thing inside it.
+import { printable, sizeText } from '../io/printable.js';
+import { describe } from '../struct/fault.js';
+import type { Layout } from '../struct/layout.js';
+import type { Values } from '../struct/notes.js';
+import type { Refer } from '../walk/cursor.js';
+import { type Plan, planClass } from './class-boxes.js';
+import { type Part, subjectOf } from './part.js';
+import { draw } from './picture.js';
+import { planRecord } from './record-boxes.js';
+import { USUAL_DEPTH } from './table.js';
+import { type ColorOptions, painter } from './terminal.js';
+import { USUAL_ROOM } from './values.js';
+
+/** The options of `diagram`. */
+export interface DiagramOptions extends ColorOptions {
+  /** How many bits a row has. Default 32. */
+  bits?: 8 | 16 | 32 | 64;
+  /** How many levels of nested records get pictures of their own. Default 16. */
+  depth?: number;
+  /** How many records of an array get pictures of their own. Default 10. */
+  maxItems?: number;
+}
+
+function bitsOf({ bits = 32 }: DiagramOptions): number {
+  if ([8, 16, 32, 64].includes(bits)) return bits;
+  throw new TypeError(`bits must be 8, 16, 32 or 64, not ${describe(bits)}`);
+}
+
+function orderNotes({ lsb, bitfieldSize }: Layout): string[] {
+  const first = `bit 0 is the ${lsb ? 'least' : 'most'} significant`;
+  if ((bitfieldSize ?? 1) > 1) return [`${first} of one ${(bitfieldSize as number) * 8}-bit integer`];
+  return lsb ? [`${first} of the first byte`] : [];
+}
+
+function picture(title: string, layout: Layout, plan: Plan<unknown>, options: DiagramOptions): string {
+  const paint = painter(options);
+  const lines = draw(plan.boxes, bitsOf(options), paint);
+  return [paint('bold', title), ...lines, ...plan.notes, ...orderNotes(layout)].join('\n');
+}
+
+export function classDiagram(root: Layout, options: DiagramOptions): string {
+  const pictures: string[] = [];
+  const seen = new Set<Layout>();
+  const visit = (layout: Layout, levels: number): void => {
+    if (seen.has(layout)) return;
+    seen.add(layout);
+    const plan = planClass(layout, bitsOf(options));
+    pictures.push(picture(printable(layout.name), layout, plan, options));
+    if (levels > 0) for (const nested of plan.nested) visit(nested, levels - 1);
+  };
+  visit(root, options.depth ?? USUAL_DEPTH);
+  return pictures.join('\n\n');
+}
+
+export function recordDiagram(record: Values, refer: Refer, options: DiagramOptions): string {
+  const { depth = USUAL_DEPTH, maxItems = USUAL_ROOM.maxItems } = options;
+  const subject = subjectOf(record, refer, maxItems);
+  const pictures: string[] = [];
+  const visit = (part: Part, title: string, levels: number): void => {
+    const plan = planRecord(part);
+    pictures.push(picture(title, part.layout as Layout, plan, options));
+    for (const nested of levels > 0 ? plan.nested : []) {
+      if (pictures.length >= Math.max(100, maxItems * 10)) return;
+      const { fullName, type, start, end } = nested;
+      const place = end >= start ? ` (${sizeText(end - start)} at offset ${nested.byteRange[0]})` : '';
+      visit(nested, `${fullName}: ${type}${place}`, levels - 1);
+    }
+  };
+  visit(subject.part, subject.title, depth);
+  return pictures.join('\n\n');
+}

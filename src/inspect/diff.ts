@@ -1,0 +1,54 @@
+import { isBytes } from '../io/bytes.js';
+import { describe } from '../struct/fault.js';
+import { isRecord } from '../struct/metadata.js';
+import { fieldValue, type Values } from '../struct/notes.js';
+import { formatPath, type Key } from '../struct/path.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { isList, same } from '../struct/values.js';
+
+/** One field in which two records differ; see `diff`. */
+export interface Difference {
+  /** The field, as `record.field` takes it. */
+  readonly path: string;
+  /** Its value in the first record; `undefined` if it is not there. */
+  readonly a: unknown;
+  /** Its value in the second. */
+  readonly b: unknown;
+}
+
+const namesOf = (record: Values): string[] => layoutOfRecord(record).fields.map(({ name }) => name);
+
+const ownValue = (record: Values, name: string): unknown =>
+  layoutOfRecord(record).byName.has(name) ? fieldValue(record, name) : undefined;
+
+/** `keys` is one array for the whole walk, so that equal fields cost no allocation. */
+function compare(a: unknown, b: unknown, keys: Key[], found: Difference[]): void {
+  if (Object.is(a, b)) return;
+  const before = found.length;
+  const descend = (key: Key, left: unknown, right: unknown): void => {
+    keys.push(key);
+    compare(left, right, keys, found);
+    keys.pop();
+  };
+  if (isRecord(a) && isRecord(b)) {
+    for (const name of new Set([...namesOf(a), ...namesOf(b)]))
+      descend(name, ownValue(a, name), ownValue(b, name));
+    if (found.length > before || a.constructor === b.constructor) return;
+  } else if (isList(a) && isList(b) && !isBytes(a) && !isBytes(b)) {
+    for (let index = 0; index < Math.max(a.length, b.length); index++) descend(index, a[index], b[index]);
+    return;
+  } else if (same(a, b)) return;
+  found.push({ path: formatPath(keys), a, b });
+}
+
+/**
+ * The innermost fields in which two records differ, in order. Empty exactly when `a.equals(b)`.
+ * @example diff(sent, received) // [{ path: 'ttl', a: 64, b: 63 }]
+ */
+export function diff(a: object, b: object): Difference[] {
+  if (!isRecord(a) || !isRecord(b))
+    throw new TypeError(`diff compares two records, but got ${describe(isRecord(a) ? b : a)}`);
+  const found: Difference[] = [];
+  compare(a, b, [], found);
+  return found;
+}
