@@ -11,6 +11,7 @@ import {
 } from '../struct/metadata.js';
 import type { Values } from '../struct/notes.js';
 import { definitionOf } from '../types/field-type.js';
+import type { AnyRecord, DataKeys, Init } from '../types/input.js';
 import type {
   Endian,
   FieldType,
@@ -20,9 +21,16 @@ import type {
   UnknownNames,
   ValueOf,
 } from '../types/options.js';
-import type { Init } from './options.js';
 
-type PathIn<Host> = (keyof Host & string) | `${keyof Host & string}.${string}`;
+/** The names of a class's fields, and the paths to those of the records in it. */
+type PathIn<Host, Depth extends unknown[] = []> = Depth['length'] extends 4
+  ? string
+  : {
+      [Key in DataKeys<Host> & string]: NonNullable<Host[Key]> extends AnyRecord
+        ? `${Key}.${PathIn<NonNullable<Host[Key]>, [...Depth, Key]>}`
+        : Key;
+    }[DataKeys<Host> & string];
+
 type SizeOption<Host> = number | PathIn<Host> | From<PathIn<Host>> | RecordFunction<Host, number | bigint>;
 
 /** The options of `@layout`. A subclass inherits them, and may change each. */
@@ -89,8 +97,16 @@ function isLibraryBase(type: RecordClass): boolean {
 /** Field types by name. A class, or a function that returns one, stands for a nested record. */
 export type Shape = Readonly<Record<string, TypeLike>>;
 
+/** Survives a spread, as an index signature does not, and so tells that a shape has more than its type shows. */
+type More = '(more fields)';
+
+/** The `shape` of a decorated class, whose names the compiler cannot see from a static getter. */
+export type OpenShape = Record<string, FieldType> & { [Key in More]?: FieldType };
+
 /** The properties that a shape gives. */
-export type Fields<Types> = { -readonly [Name in keyof Types]: ValueOf<Types[Name]> };
+export type Fields<Types> = {
+  -readonly [Name in keyof Types as Exclude<Name, More>]: ValueOf<Types[Name]>;
+} & (More extends keyof Types ? (string extends keyof Types ? unknown : Record<string, unknown>) : unknown);
 
 /** Marks each type whose options name a field that the shape lacks. */
 export type CheckedShape<Types, Base> = NoInfer<{
@@ -109,10 +125,12 @@ export type DefinedClass<Base extends abstract new () => object, Types> = Omit<
   Base,
   'shape' | 'prototype'
 > & {
-  new (): InstanceType<Base> & Fields<Types>;
-  readonly prototype: InstanceType<Base> & Fields<Types>;
-  readonly shape: { [Name in keyof Types]: FieldType<ValueOf<Types[Name]>, NamesOf<Types[Name]>> };
+  new (): ValueOf<Base> & Fields<Types>;
+  readonly prototype: ValueOf<Base> & Fields<Types>;
+  readonly shape: ShapeOf<ValueOf<Base> & Fields<Types>>;
 };
+
+type ShapeOf<Instance> = { [Name in DataKeys<Instance>]: FieldType<Instance[Name], never> };
 
 export function defineClass(
   base: RecordClass,

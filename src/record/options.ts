@@ -1,9 +1,11 @@
 // The public types of the methods of `Struct`.
 import type { ParseError } from '../errors.js';
 import type { BytesLike } from '../io/bytes.js';
-import type { Pin } from '../struct/pin.js';
-import type { Endian, Named } from '../types/options.js';
+import type { AnyRecord, DataKeys } from '../types/input.js';
+import type { Endian } from '../types/options.js';
 import type { Limits } from '../walk/limits.js';
+
+export type { Init, Input } from '../types/input.js';
 
 /** What a record needs to know about its surroundings. It remembers both for later writes. */
 export interface Surroundings {
@@ -82,58 +84,10 @@ export interface FieldInfo {
   readonly enum: Readonly<Record<string, number | bigint>> | undefined;
 }
 
-interface AnyRecord {
-  toBytes: unknown;
-  byteLength: unknown;
-}
-
-/** The names of a record's data properties. */
-type DataKeys<Instance> = {
-  [Key in keyof Instance]-?: Key extends string
-    ? NonNullable<Instance[Key]> extends (...args: never[]) => unknown
-      ? never
-      : Key
-    : never;
-}[keyof Instance];
-
-/** A TypeScript enum is the one kind of number type that takes `number` without being it. */
-type EnumNames<Value> =
-  Value extends Named<infer Name extends string>
-    ? string extends Name
-      ? never
-      : Name
-    : Value extends number
-      ? `${number}` extends `${Value}`
-        ? never
-        : number extends Value
-          ? string
-          : never
-      : never;
-
-/** What `create` takes for a property of this type. */
-export type Input<Value> = Value extends boolean
-  ? Value | 0 | 1
-  : Value extends number | bigint
-    ? Value | EnumNames<Value>
-    : Value extends Uint8Array
-      ? BytesLike | readonly number[]
-      : Value extends AnyRecord
-        ? Value | Init<Value> | (Value extends { toNumber(): number } ? number | bigint : never)
-        : Value extends readonly (infer Item)[]
-          ? readonly Input<Item>[] | (Item extends number ? ArrayLike<number> & ArrayBufferView : never)
-          : Value extends ArrayBufferView & ArrayLike<infer Item>
-            ? Value | readonly Item[]
-            : Value;
-
-/** What `create`, `assign` and `encode` take for a class: any of its fields. */
-export type Init<Instance> = {
-  [Key in DataKeys<Instance>]?: Input<Instance[Key]> | Pin<Input<Instance[Key]>>;
-};
-
 type PlainValue<Value> = Value extends AnyRecord
   ? Plain<Value>
-  : Value extends (infer Item)[]
-    ? PlainValue<Item>[]
+  : Value extends readonly unknown[]
+    ? { [Index in keyof Value]: PlainValue<Value[Index]> }
     : Value;
 
 /** What `toObject` gives for a class. */

@@ -135,7 +135,7 @@ function defineTlv(name: string, options: TlvOptions): unknown {
  * @example const Option = tlv({ type: u8(), length: u8(), value: { 1: ipv4Address(), 12: string() } });
  */
 export function tlv<const Options extends TlvOptions = Record<never, never>>(
-  options?: Options,
+  options?: Options & TlvOptions & NoInfer<Record<Exclude<keyof Options, keyof TlvOptions>, never>>,
 ): TlvClass<Options> {
   const name = options?.name ?? 'Tlv';
   const type = within(name, () => defineTlv(name, options ?? {}));

@@ -79,20 +79,7 @@ export interface ArrayOptions<Item = unknown, Host = UnknownRecord, Name extends
   terminator?: ExtentOptions['terminator'] | bigint | boolean;
 }
 
-/** What `typed: true` gives; the property says which one. */
-export type TypedArrayOf<Item> = Item extends bigint
-  ? BigUint64Array | BigInt64Array
-  :
-      | Uint8Array
-      | Uint16Array
-      | Uint32Array
-      | Int8Array
-      | Int16Array
-      | Int32Array
-      | Float32Array
-      | Float64Array;
-
-type ArrayValue<Item, IsTyped> = IsTyped extends true ? TypedArrayOf<Item> : Item[];
+type ArrayValue<Item, IsTyped, Packed> = IsTyped extends true ? Packed : Item[];
 
 /**
  * Items of one type.
@@ -105,10 +92,11 @@ export function array<
   Name extends string = never,
   Option extends keyof (FieldOptions & ArrayOptions) | 'typed' = never,
   IsTyped extends boolean = false,
+  Packed = unknown,
 >(
-  type: InnerType<Item, Inner, Host>,
-  options?: FieldOptions<ArrayValue<NoInfer<Item>, IsTyped>, Host, Name, never> &
+  type: InnerType<Item, Inner, Host, Packed>,
+  options?: FieldOptions<ArrayValue<NoInfer<Item>, IsTyped, NoInfer<Packed>>, Host, Name, never> &
     ArrayOptions<NoInfer<Item>, Host, Name> & { typed?: IsTyped } & Given<Option>,
-): Declared<ArrayValue<Item, IsTyped>, Name | Inner, Host, Option> {
+): Declared<ArrayValue<Item, IsTyped, Packed>, Name | Inner, Host, Option> {
   return fieldType('array', options, [...ENDINGS, 'typed'], (given) => arrayCodec(codecOf(type), given));
 }

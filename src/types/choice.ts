@@ -16,6 +16,7 @@ import type {
   ExtentOptions,
   FieldOptions,
   Given,
+  InnerType,
   NamesOf,
   RecordFunction,
   TypeLike,
@@ -207,22 +208,15 @@ export function choice<
   Types extends Cases,
   Host = UnknownRecord,
   Name extends string = never,
-  Fallback extends TypeLike = never,
+  Other = never,
+  Inner extends string = never,
   Option extends keyof (FieldOptions & ExtentOptions) = never,
 >(
   selector: Name | RecordFunction<Host, unknown>,
-  cases: Types,
-  options?: Omit<
-    FieldOptions<NoInfer<ValueOf<Types[keyof Types] | Fallback>>, Host, Name, never>,
-    'default'
-  > &
-    ExtentOptions<Host, Name> & { default?: Fallback } & Given<Option>,
-): Declared<
-  ValueOf<Types[keyof Types] | Fallback>,
-  Name | NamesOf<Types[keyof Types] | Fallback>,
-  Host,
-  Option
-> {
+  cases: Types & Record<string | number, InnerType<unknown, string, Host>>,
+  options?: Omit<FieldOptions<NoInfer<ValueOf<Types[keyof Types]> | Other>, Host, Name, never>, 'default'> &
+    ExtentOptions<Host, Name> & { default?: InnerType<Other, Inner, Host> } & Given<Option>,
+): Declared<ValueOf<Types[keyof Types]> | Other, Name | Inner | NamesOf<Types[keyof Types]>, Host, Option> {
   const { default: fallback, ...others } = options ?? {};
   return fieldType('choice', others, EXTENT_OPTIONS, (given) => {
     if (typeof cases !== 'object' || cases === null)

@@ -5,11 +5,10 @@ import { decoratorFor, TypeDefinition } from './field-type.js';
 import type { FieldOptions } from './options.js';
 
 /** A decorator for a getter, in either dialect. */
-export type GetterDecorator = (
-  target: object,
-  key: string | ClassGetterDecoratorContext,
-  descriptor?: PropertyDescriptor,
-) => void;
+export interface GetterDecorator {
+  (getter: () => unknown, context: ClassGetterDecoratorContext): void;
+  (target: object, key: string, descriptor: PropertyDescriptor): void;
+}
 
 /**
  * Shows a getter in `inspect`, `toObject` and JSON. It takes no bytes, and `create` ignores a value for it.

@@ -99,7 +99,10 @@ export function fieldType<Type>(
 }
 
 /** Makes the function for a type without options of its own. */
-export function scalarType<Value>(kind: string, build: () => Codec): ScalarFactory<Value> {
+export function scalarType<Value, Packed = unknown>(
+  kind: string,
+  build: () => Codec,
+): ScalarFactory<Value, Packed> {
   return (options) => fieldType(kind, options, [], build);
 }
 

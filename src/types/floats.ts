@@ -45,8 +45,8 @@ export class FloatCodec extends FixedCodec<number> {
 }
 
 /** An IEEE 754 float of two bytes. */
-export const f16: ScalarFactory<number> = scalarType('f16', () => new FloatCodec(2));
+export const f16: ScalarFactory<number, Float32Array> = scalarType('f16', () => new FloatCodec(2));
 /** An IEEE 754 float of four bytes. */
-export const f32: ScalarFactory<number> = scalarType('f32', () => new FloatCodec(4));
+export const f32: ScalarFactory<number, Float32Array> = scalarType('f32', () => new FloatCodec(4));
 /** An IEEE 754 float of eight bytes. */
-export const f64: ScalarFactory<number> = scalarType('f64', () => new FloatCodec(8));
+export const f64: ScalarFactory<number, Float64Array> = scalarType('f64', () => new FloatCodec(8));

@@ -58,27 +58,27 @@ export class IntegerCodec extends FixedCodec<number | bigint> {
   }
 }
 
-function integer<Value>(size: number, signed: boolean): ScalarFactory<Value> {
+function integer<Value, Packed>(size: number, signed: boolean): ScalarFactory<Value, Packed> {
   return scalarType(`${signed ? 'i' : 'u'}${size * 8}`, () => new IntegerCodec(size, signed));
 }
 
 /** An unsigned integer of one byte. */
-export const u8: ScalarFactory<number> = integer(1, false);
+export const u8: ScalarFactory<number, Uint8Array> = integer(1, false);
 /** An unsigned integer of two bytes, big-endian unless told. */
-export const u16: ScalarFactory<number> = integer(2, false);
+export const u16: ScalarFactory<number, Uint16Array> = integer(2, false);
 /** An unsigned integer of three bytes, big-endian unless told. */
-export const u24: ScalarFactory<number> = integer(3, false);
+export const u24: ScalarFactory<number, Uint32Array> = integer(3, false);
 /** An unsigned integer of four bytes, big-endian unless told. */
-export const u32: ScalarFactory<number> = integer(4, false);
+export const u32: ScalarFactory<number, Uint32Array> = integer(4, false);
 /** An unsigned integer of eight bytes, as a bigint, big-endian unless told. */
-export const u64: ScalarFactory<bigint> = integer(8, false);
+export const u64: ScalarFactory<bigint, BigUint64Array> = integer(8, false);
 /** A two's complement integer of one byte. */
-export const i8: ScalarFactory<number> = integer(1, true);
+export const i8: ScalarFactory<number, Int8Array> = integer(1, true);
 /** A two's complement integer of two bytes, big-endian unless told. */
-export const i16: ScalarFactory<number> = integer(2, true);
+export const i16: ScalarFactory<number, Int16Array> = integer(2, true);
 /** A two's complement integer of three bytes, big-endian unless told. */
-export const i24: ScalarFactory<number> = integer(3, true);
+export const i24: ScalarFactory<number, Int32Array> = integer(3, true);
 /** A two's complement integer of four bytes, big-endian unless told. */
-export const i32: ScalarFactory<number> = integer(4, true);
+export const i32: ScalarFactory<number, Int32Array> = integer(4, true);
 /** A two's complement integer of eight bytes, as a bigint, big-endian unless told. */
-export const i64: ScalarFactory<bigint> = integer(8, true);
+export const i64: ScalarFactory<bigint, BigInt64Array> = integer(8, true);

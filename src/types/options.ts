@@ -2,6 +2,7 @@
 import type { BytesLike } from '../io/bytes.js';
 import type { From } from '../struct/link.js';
 import type { Scope } from '../struct/scope.js';
+import type { AnyRecord, Bare, Input, Named } from './input.js';
 
 /** A byte order. */
 export type Endian = 'big' | 'little' | 'native';
@@ -12,6 +13,7 @@ export type UnknownRecord = Readonly<Record<string, unknown>>;
 /** Declared as a method, whose parameters a user may narrow: `(record, scope: Scope<Parent>) => ...`. */
 export type OptionFunction<Args extends unknown[], Result> = { run(...args: Args): Result }['run'];
 
+/** An option given as a function of the record. */
 export type RecordFunction<Host, Result> = OptionFunction<[record: Host, scope: Scope], Result>;
 
 /** A number; a field's name, path or `from(...)`, which writing derives; or a function, which writing checks. */
@@ -21,12 +23,7 @@ export type AmountOption<Host, Name extends string> =
 /** A TypeScript enum, or an object from names to numbers. */
 export type EnumTable = Readonly<Record<string, string | number | bigint>>;
 
-declare const names: unique symbol;
 declare const typeInfo: unique symbol;
-
-export interface Named<Name> {
-  readonly [names]?: Name;
-}
 
 /**
  * The type of a property with an `enum` object: a number, for which `create` also takes the names.
@@ -108,27 +105,30 @@ export interface ExtentOptions<Host = UnknownRecord, Name extends string = strin
 
 /** What a declaration may write for a value. */
 export type Spelling<Value, Table> = NoInfer<
-  | Value
-  | ([Table] extends [never] ? never : keyof Table & string)
-  | (Value extends Uint8Array ? readonly number[] : Value extends boolean ? 0 | 1 : never)
-  | (Value extends { toBytes: unknown }
-      ? Partial<Value>
-      : Value extends (infer Item)[]
-        ? readonly Partial<Item>[]
-        : never)
+  Input<Value> | ([Table] extends [never] ? never : keyof Table & string)
 >;
 
-/** A field type seen from outside: its value, and the fields that its options name. */
-export interface Typed<Value = unknown, Name extends string = string> {
-  readonly [typeInfo]: { readonly value: Value; readonly names: Name };
+/** A field type seen from outside: its value, the fields that its options name, and the typed array that holds it. */
+export interface Typed<Value = unknown, Name extends string = string, Packed = unknown> {
+  readonly [typeInfo]: { readonly value: Value; readonly names: Name; readonly packed: Packed };
 }
 
 type Known<Host, Path extends string> = Path extends keyof Host
-  ? true
+  ? Host[Path] extends (...args: never[]) => unknown
+    ? false
+    : true
   : Path extends `${infer Head extends keyof Host & string}.${infer Tail}`
-    ? Known<NonNullable<Host[Head]>, Tail>
-    : false;
+    ? NonNullable<Host[Head]> extends AnyRecord
+      ? Known<NonNullable<Host[Head]>, Tail>
+      : unknown extends Host[Head]
+        ? true
+        : false
+    : // `keyof` leaves out private properties, but a class that has one cannot stand for its optional twin.
+      Host extends AnyRecord & { [Key in Path]?: unknown }
+      ? false
+      : true;
 
+/** Those of the names and paths that lead to no field of the class. */
 export type UnknownNames<Host, Name extends string> = string extends Name
   ? never
   : Name extends unknown
@@ -137,22 +137,32 @@ export type UnknownNames<Host, Name extends string> = string extends Name
       : Name
     : never;
 
-type Bare<Value> = Value extends number ? number : Value extends bigint ? bigint : Value;
+/** The members of a union, such as a choice's cases, that the property leaves out. */
+type LeftOut<Value, Property> = Value extends Property
+  ? never
+  : [Extract<Property, Bare<Value>>] extends [never]
+    ? Value
+    : never;
+
+/** A property may be narrower than its type, as an enum is, or wider. */
+type Suits<Property, Value> = [Value] extends [Property]
+  ? true
+  : [Property, LeftOut<Value, Property>] extends [Bare<Value>, never]
+    ? true
+    : false;
 
 /** `unknown` if the property suits the type; else an object whose one key says what is wrong. */
 type Verdict<Host, Property, Value, Name extends string> = [UnknownNames<Host, Name>] extends [never]
-  ? [NonNullable<Property>] extends [Bare<Value>]
+  ? Suits<Exclude<Property, undefined>, Exclude<Value, undefined>> extends true
     ? unknown
-    : [NonNullable<Value>] extends [Property]
-      ? unknown
-      : { 'the property should have the type': Value }
+    : { 'the property should have the type': Value }
   : { 'an option names a field that does not exist': UnknownNames<Host, Name> };
 
 /**
  * What a call such as `u16()` returns: a decorator in either dialect, and a type that other types take.
  */
-export interface FieldType<Value = unknown, Name extends string = string, Host = unknown>
-  extends Typed<Value, Name> {
+export interface FieldType<Value = unknown, Name extends string = string, Host = unknown, Packed = unknown>
+  extends Typed<Value, Name, Packed> {
   /** Never called. It lets the compiler infer the class for the `record` of option functions. */
   (
     target: Host | undefined,
@@ -173,49 +183,55 @@ export interface FieldType<Value = unknown, Name extends string = string, Host =
   ): void;
 }
 
-export type RecordType<Value> = abstract new () => Value;
+/** A `Struct` class whose records are of this type. */
+export type RecordType<Value> = (abstract new () => Value) & (abstract new () => AnyRecord);
 
 /** Where a type is taken: a field type, a `Struct` class, or `() => Class` for recursion. */
 export type TypeLike<Value = unknown, Name extends string = string> =
   Typed<Value, Name> | RecordType<Value> | (() => RecordType<Value>);
 
 /** As `TypeLike`, and passes the class on to the inner type's functions. */
-export type InnerType<Value, Name extends string, Host> =
-  TypeLike<Value, Name> | FieldType<Value, Name, NoInfer<Host>>;
+export type InnerType<Value, Name extends string, Host, Packed = unknown> =
+  TypeLike<Value, Name> | FieldType<Value, Name, NoInfer<Host>, Packed>;
 
 /** The property type of a field type or class. */
 export type ValueOf<Type> =
   Type extends Typed<infer Value>
     ? Value
-    : Type extends RecordType<infer Value>
+    : Type extends abstract new () => infer Value
       ? Value
-      : Type extends () => RecordType<infer Value>
+      : Type extends () => abstract new () => infer Value
         ? Value
         : never;
 
+/** The fields that a type's options name. */
 export type NamesOf<Type> = Type extends Typed<unknown, infer Name> ? Name : never;
 
 /** Lets the compiler see which options were given. */
 export type Given<Option extends PropertyKey> = { [Key in Option]?: unknown };
 
+/** As `NoInfer`, which would linger around the result and keep a union from distributing. */
+type Settled<Type> = [Type][Type extends unknown ? 0 : never];
+
 /** The field type that a call gives: `when` makes the value optional, and `enum` adds its names. */
-export type Declared<Value, Name extends string, Host, Option, Table = never> = FieldType<
-  NoInfer<
+export type Declared<Value, Name extends string, Host, Option, Table = never, Packed = unknown> = FieldType<
+  Settled<
     ([Table] extends [never] ? Value : Enum<Table, Value>) | ('when' extends Option ? undefined : never)
   >,
-  NoInfer<Name>,
-  Host
+  Settled<Name>,
+  Host,
+  Packed
 >;
 
-/** A function such as `u16`, which takes the common options and `Extra`. */
-export type ScalarFactory<Value, Extra = unknown> = <
+/** A function such as `u16`, which takes the common options. `Packed` is the typed array for its values. */
+export type ScalarFactory<Value, Packed = unknown> = <
   Host = UnknownRecord,
   Name extends string = never,
-  Option extends keyof (FieldOptions & Extra) = never,
+  Option extends keyof FieldOptions = never,
   Table extends EnumTable = never,
 >(
-  options?: FieldOptions<Value, Host, Name, Table> & Extra & Given<Option>,
-) => Declared<Value, Name, Host, Option, Table>;
+  options?: FieldOptions<Value, Host, Name, Table> & Given<Option>,
+) => Declared<Value, Name, Host, Option, Table, Packed>;
 
 /** A function such as `string`, which also takes an extent. */
 export type SizedFactory<Value, Extra = unknown> = <

@@ -27,18 +27,30 @@ export abstract class UserValueCodec extends Codec {
 
   override toJSON(cursor: Cursor, value: unknown): unknown {
     const json = plainJSON(value);
-    const revived = reviveLike(this.example, json);
-    const sameClass =
-      typeof value !== 'object' || value === null || revived?.constructor === value.constructor;
-    return sameClass && !isEncoded(json) && same(revived, value)
-      ? json
-      : { [ENCODED]: this.toEncodedJSON(cursor, value) };
+    return this.spells(json, value) ? json : { [ENCODED]: this.toEncodedJSON(cursor, value) };
+  }
+
+  /** Whether `accept` would make this very value out of the JSON. */
+  private spells(json: unknown, value: unknown): boolean {
+    if (typeof json !== 'string') return isJSON(value) && !isEncoded(json);
+    try {
+      const revived = reviveLike(this.example, json);
+      return revived?.constructor === value?.constructor && same(revived, value);
+    } catch {
+      return false;
+    }
   }
 
   override accept(cursor: Cursor, input: unknown): unknown {
     if (!cursor.draft?.json) return input;
     return isEncoded(input) ? this.fromEncodedJSON(cursor, input[ENCODED]) : reviveLike(this.example, input);
   }
+}
+
+function isJSON(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(isJSON);
+  if (isPlainObject(value)) return Object.values(value).every((item) => item === undefined || isJSON(item));
+  return value === null || (typeof value !== 'object' && value !== undefined && plainJSON(value) === value);
 }
 
 function isEncoded(json: unknown): json is { [ENCODED]: unknown } {
