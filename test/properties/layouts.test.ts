@@ -1,0 +1,206 @@
+// Set WIRESTRUCT_RUNS for a longer search, and WIRESTRUCT_SEED for another one.
+import { inspect } from 'node:util';
+import fc from 'fast-check';
+import { afterEach, expect, test } from 'vitest';
+import { configure, ParseError, type Struct, StructError, toHex, WriteError } from 'wirestruct';
+import { COMPILED } from '../support/engine.js';
+import type { RecordClass } from '../support/round-trip.js';
+import { Dice, rolls } from './dice.js';
+import { Specimen } from './layouts.js';
+
+const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 150);
+const seed = Number(process.env.WIRESTRUCT_SEED ?? 1) + (COMPILED ? 1_000_000 : 0);
+
+interface Trial {
+  specimen: Specimen;
+  type: RecordClass;
+  values: Record<string, unknown>;
+  record: Struct;
+  bytes: Uint8Array;
+  dice: Dice;
+  /** Goes into the report if the property fails. */
+  note(text: string): void;
+}
+
+/** Gives `undefined` where a layout with a set length or a terminator refuses a value for that reason. */
+function ifItFits<Result>({ tight, pointers }: Specimen, step: () => Result): Result | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof WriteError) || error.cause) throw error;
+    if (tight && ['length', 'encoding'].includes(error.code)) return undefined;
+    if (pointers && error.message.includes('reads to the end')) return undefined;
+    throw error;
+  }
+}
+
+function property(name: string, check: (trial: Trial) => void): void {
+  const specimens = rolls(150).map((numbers) => new Specimen(numbers));
+  const run = (specimen: Specimen, numbers: number[], log: fc.ContextValue) => {
+    const dice = new Dice(numbers);
+    const type = specimen.declare();
+    const values = specimen.values(dice);
+    log.log(inspect(values, { depth: null, breakLength: Infinity, compact: true }));
+    const record = ifItFits(specimen, () => type.create(values));
+    fc.pre(record !== undefined);
+    check({ specimen, type, values, record, bytes: record.toBytes(), dice, note: (text) => log.log(text) });
+  };
+  test(name, { timeout: 0 }, () =>
+    fc.assert(fc.property(specimens, rolls(400), fc.context(), run), { numRuns, seed }),
+  );
+}
+
+/** The bytes with a few changed, dropped or added. */
+function damaged({ bytes, dice, note }: Trial): Uint8Array {
+  const changed = [...bytes, ...dice.bytes(dice.below(8))];
+  for (let count = 1 + dice.below(3); count > 0; count--) {
+    const at = dice.below(changed.length || 1);
+    const byte = dice.pick([dice.byte(), (changed[at] + 1) & 0xff, changed[at] | 0x80]);
+    changed.splice(at, dice.oneIn(8) ? dice.pick([0, 2]) : 1, byte);
+  }
+  note(toHex(Uint8Array.from(changed)));
+  return Uint8Array.from(changed);
+}
+
+function* acceptedDamage(trial: Trial): Generator<{ input: Uint8Array; value: Struct; end: number }> {
+  for (const input of [trial.bytes, ...trial.dice.times(6, () => damaged(trial))]) {
+    if (trial.type.isValid(input)) yield { input, ...trial.type.read(input) };
+  }
+}
+
+/** A step's result or its error, in a form that can be compared. */
+function outcome(step: () => unknown): unknown {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof StructError)) throw error;
+    return { ...error, message: error.message };
+  }
+}
+
+afterEach(() => configure({ compile: COMPILED }));
+
+property('values survive writing and reading', ({ type, values, record, bytes }) => {
+  const parsed = type.parse(bytes, { exact: true });
+  expect(parsed).toMatchObject(values);
+  expect(parsed.toObject()).toMatchObject(record.toObject());
+  expect(parsed.toBytes()).toEqual(bytes);
+  expect(type.encode(values)).toEqual(bytes);
+  expect(record.clone().toBytes()).toEqual(bytes);
+});
+
+property('values survive JSON', ({ type, bytes }) => {
+  const parsed = type.parse(bytes);
+  const json = JSON.stringify(parsed);
+  expect(type.fromJSON(json)).toStrictEqual(parsed);
+  expect(type.fromJSON(json, { recompute: false }).toBytes({ recompute: false })).toEqual(bytes);
+});
+
+property('accepted bytes write back unchanged', (trial) => {
+  for (const { input, value, end } of acceptedDamage(trial)) {
+    const written = value.toBytes({ recompute: false });
+    expect(toHex(written)).toBe(
+      toHex(input.subarray(0, trial.specimen.pointers ? Math.max(end, written.length) : end)),
+    );
+    expect(value.clone().toBytes({ recompute: false })).toEqual(written);
+  }
+});
+
+property('a parsed record reads back as itself after recomputing, and after an edit', (trial) => {
+  const { specimen, type, dice, note } = trial;
+  for (const { value } of acceptedDamage(trial)) {
+    const before = value.clone();
+    const bytes = value.toBytes();
+    expect(value).toStrictEqual(before);
+    expect(type.parse(bytes).toBytes({ recompute: false })).toEqual(bytes);
+
+    const values = specimen.values(dice);
+    note(inspect(values, { depth: null, breakLength: Infinity, compact: true }));
+    if (!ifItFits(specimen, () => value.assign(values))) continue;
+    expect(type.parse(value.toBytes())).toMatchObject(values);
+  }
+});
+
+property('only a ParseError escapes, and it hides no other error', (trial) => {
+  const { type, bytes, dice } = trial;
+  const cut = bytes.subarray(0, dice.below(bytes.length));
+  for (const input of [cut, dice.bytes(24), ...dice.times(6, () => damaged(trial))]) {
+    const result = type.safeParse(input);
+    if (result.ok) continue;
+    expect(result.error).toBeInstanceOf(ParseError);
+    expect(result.error.cause).toBeUndefined();
+    expect(result.error.code).toMatch(
+      /^(truncated|limit|check|checksum|no-case|encoding|range|too-large|too-deep)$/,
+    );
+    expect(result.error.offset).toSatisfy(Number.isInteger);
+  }
+});
+
+property('both engines give the same values, bytes and errors', (trial) => {
+  const { type, values, bytes, dice } = trial;
+  const inputs = [bytes, ...dice.times(6, () => damaged(trial))];
+  const spoilt = {
+    ...values,
+    [dice.pick(Object.keys(values))]: dice.pick([-1, 2 ** 40, 0.5, 'x', [], null, 1n, true]),
+  };
+  const [walked, compiled] = [false, true].map((compile) => {
+    configure({ compile });
+    const read = (input: Uint8Array) => {
+      const { value, end } = type.read(input);
+      return [value, end, outcome(() => value.toHex()), outcome(() => value.toHex({ recompute: false }))];
+    };
+    return [
+      outcome(() => type.create(values)),
+      outcome(() => type.encode(values)),
+      outcome(() => type.encode(spoilt)),
+      outcome(() => Object.assign(type.parse(bytes), spoilt).toHex()),
+      ...inputs.map((input) => outcome(() => read(input))),
+    ];
+  });
+  expect(compiled).toStrictEqual(walked);
+});
+
+property('any chunking gives the same records', (trial) => {
+  const { type, bytes, dice } = trial;
+  const input = Uint8Array.of(...bytes, ...(dice.oneIn(2) ? damaged(trial) : bytes), ...bytes);
+  const decode = (size: () => number) => {
+    const decoder = type.decoder();
+    const records: Struct[] = [];
+    const failure = outcome(() => {
+      for (let at = 0, next = 0; at < input.length; at = next) {
+        next = at + size();
+        records.push(...decoder.push(input.subarray(at, next)));
+      }
+      records.push(...decoder.end());
+    });
+    const places = records.map((record) => [record.field().absOffset, record.toHex({ recompute: false })]);
+    return { records, places, failure };
+  };
+  const whole = decode(() => input.length);
+  expect(decode(() => 1)).toStrictEqual(whole);
+  expect(decode(() => 1 + dice.below(9))).toStrictEqual(whole);
+  if (!whole.failure) expect(type.parseAll(input).records).toStrictEqual(whole.records);
+});
+
+property('sizes and offsets agree with the bytes', (trial) => {
+  const { specimen, type, record, bytes } = trial;
+  expect(record.byteLength()).toBe(bytes.length);
+  expect(type.fixedSize ?? bytes.length).toBe(bytes.length);
+  const places = (root: Struct) =>
+    [...root.field().walk()].map((ref) => [ref.path, ref.absOffset, ref.bitSize]);
+  expect(places(type.parse(bytes))).toEqual(places(record));
+  for (const { name, offset, bitSize, optional } of type.fields) {
+    const ref = record.field(name);
+    if (!optional)
+      expect([offset ?? ref.absOffset, bitSize ?? ref.bitSize]).toEqual([ref.absOffset, ref.bitSize]);
+  }
+  if (specimen.source.includes('transform')) return;
+  for (const { input, value } of acceptedDamage(trial)) {
+    for (const ref of value.field().walk()) {
+      const { path, absOffset, absEnd, relOffset, parent } = ref;
+      expect([path, toHex(ref.bytes)]).toEqual([path, toHex(input.subarray(absOffset, absEnd))]);
+      expect(relOffset).toBe(absOffset - (parent?.absOffset ?? 0));
+      if (parent && ref.size > 0) expect(value.fieldAt(absOffset)?.absOffset).toBeLessThanOrEqual(absOffset);
+    }
+  }
+});
