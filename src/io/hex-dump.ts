@@ -83,8 +83,17 @@ function firstBreak(lines: readonly Line[], radix: number): number {
   });
 }
 
-const radixOf = (lines: readonly Line[]): number | undefined =>
-  [16, 8, 10].find((radix) => firstBreak(lines, radix) < 0);
+/** The base in which the offsets add up. Behind a `*` several may, so the tool's habits count too. */
+function radixOf(lines: readonly Line[]): number | undefined {
+  const fitting = [16, 8, 10].filter((radix) => firstBreak(lines, radix) < 0);
+  const repeat = lines.find((line) => line.afterRepeats);
+  const [{ offset, gap, words }] = lines;
+  const isOd = offset.length === 7 && gap === 1 && words[0]?.length === 2;
+  if (!repeat || !isOd) return fitting[0];
+  if (fitting.includes(8) && fitting.includes(10))
+    throw failure(repeat, `the offset ${repeat.offset} after the * may be octal or decimal; use od -v`);
+  return fitting.at(-1);
+}
 
 /** Whether the first words are offsets. Throws where they may as well be bytes. */
 function isDump(lines: readonly Line[]): boolean {

@@ -2,7 +2,7 @@
 import { errorAt, joinedHex } from './hex-digits.js';
 import { quote } from './printable.js';
 
-const COMMENT = /\/\*[^]*?(?:\*\/|$)|(?:\/\/|(?<!\S)#(?=\s)).*/g;
+const COMMENT = /\/\*[\s\S]*?(?:\*\/|$)|(?:\/\/|(?<!\S)#(?=\s)).*/g;
 /** What source code, or Node's console, puts around a list. */
 const WRAPPERS = [
   /^([^{}=]*=\s*\{)([^{}]*)\}[^{}]*$/,
@@ -59,7 +59,7 @@ function listBytes(text: string): Uint8Array<ArrayBuffer> {
 }
 
 const ESCAPES: Record<string, number> = { n: 10, r: 13, t: 9, '\\': 92, "'": 39, '"': 34 };
-const ESCAPE = /\\x([\da-f]{2})|\\([0-3][0-7]{2}|0(?!\d))|\\([nrt\\'"])|[^]/giu;
+const ESCAPE = /\\x([\da-f]{2})|\\([0-3][0-7]{2}|0(?!\d))|\\([nrt\\'"])|[\s\S]/giu;
 
 /** `\x` escapes. Between quotes other characters stand for themselves, as in Python's `b'E\x00'`. */
 function escapedBytes(text: string): Uint8Array<ArrayBuffer> {

@@ -131,6 +131,7 @@ describe('dumps', () => {
     [`${WIRESHARK[0].slice(7)}\n${WIRESHARK[1]}`, /^line 1: these bytes have no offset/],
     [`${WIRESHARK[0]}\n*`, /^line 2: no offset follows the \*/],
     [`${WIRESHARK[0]}\n*\n7ffffff0`, /more than 64 MiB/],
+    [`0000000${' 00'.repeat(16)}\n*\n0000400`, /^line 3: .*octal or decimal; use od -v/],
     ['0000000 0045 1c00\n0000004', /use hexdump -C/],
     ['00000000: 64636261 68676665                    abcdefgh', /bytes are swapped/],
   ] as const)('%j is refused', ([text, message]) => expect(() => fromHex(text)).toThrow(message));
