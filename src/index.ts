@@ -16,6 +16,7 @@ export { adler32, type CrcParameters, crc, crc32, internetChecksum, sum8, xor8 }
 export { fromHex, toHex } from './io/hex.js';
 export { Bitfield } from './record/bitfield.js';
 export { type DefinedClass, type LayoutOptions, layout, type Shape, variant } from './record/define.js';
+export { nest } from './record/nest.js';
 export type {
   ByteSource,
   Decoder,
@@ -43,7 +44,8 @@ export { bool, flag } from './types/booleans.js';
 export { bytes, rest } from './types/bytes.js';
 export { choice } from './types/choice.js';
 export { computed } from './types/computed.js';
-export { defineType, type TypeContract, type TypeInput, type TypeOutput } from './types/custom.js';
+export { defineType, type TypeContract } from './types/custom.js';
+export type { TypeInput, TypeOutput } from './types/custom-access.js';
 export { f16, f32, f64 } from './types/floats.js';
 export { i8, i16, i24, i32, i64, u8, u16, u24, u32, u64 } from './types/integers.js';
 export { struct } from './types/limited.js';

@@ -16,6 +16,7 @@ import { writerFor } from './write-record.js';
 
 interface ReadSettings {
   readonly copy: boolean;
+  readonly verify: boolean;
   readonly limits: ResolvedLimits;
 }
 
@@ -61,12 +62,13 @@ function build<Result>(generate: (unit: Unit) => Code): Result {
 function cursorFor(
   bytes: Uint8Array,
   offset: number,
-  { copy, limits }: ReadSettings,
+  { copy, verify, limits }: ReadSettings,
   open: boolean,
   origin: number,
 ): Reader {
   const reader = new Reader(bytes);
   reader.copy = copy;
+  reader.verify = verify;
   reader.limits = limits;
   reader.open = open;
   reader.origin = origin;

@@ -1,7 +1,8 @@
 // Each class gets `function (b, p, e, parent, room, c)`, which gives the record and leaves its end in `end`.
 // `room` is how many more levels may nest.
 import { allParts } from '../struct/codec.js';
-import type { Field, Layout, Run, Variants } from '../struct/layout.js';
+import type { Checksum, Field, Layout, Run, Variants } from '../struct/layout.js';
+import { setPinned } from '../struct/notes.js';
 import { same } from '../struct/values.js';
 import { clearFields } from '../walk/bitfields.js';
 import { readRecord } from '../walk/read-record.js';
@@ -48,15 +49,22 @@ function recordCode(body: ReadBody, outermost: boolean): Code {
   }
   body.emit(js`p += ${body.offset};`);
   body.offset = 0;
-  for (const checksum of layout.checksums.filter(({ verify }) => verify)) {
-    const stored = body.values.get(checksum.field) as Code;
-    body.emit(js`if (${stored} !== undefined) {`);
-    body.giveUpIf(js`!${body.ref(same)}(${stored}, ${marks.compute(checksum)})`);
-    body.emit(js`}`);
-  }
+  for (const checksum of layout.checksums) verifyChecksum(body, marks, checksum);
   body.leave();
   body.emit(js`end = p; return ${body.record()};`);
   return body.code;
+}
+
+function verifyChecksum(body: ReadBody, marks: Marks, checksum: Checksum): void {
+  const { field, verify, none } = checksum;
+  const stored = body.values.get(field) as Code;
+  const absent = none === undefined ? js`false` : body.hold(js`!(${differs(body, stored, none)})`);
+  if (none !== undefined)
+    body.emit(js`if (${absent}) ${body.ref(setPinned)}(${body.record()}, ${field.name}, true);`);
+  if (!verify) return;
+  body.emit(js`if (c.verify && ${stored} !== undefined && !${absent}) {`);
+  body.giveUpIf(js`!${body.ref(same)}(${stored}, ${marks.compute(checksum)})`);
+  body.emit(js`}`);
 }
 
 function readSequence(body: ReadBody, marks: Marks): void {
@@ -70,6 +78,7 @@ function readSequence(body: ReadBody, marks: Marks): void {
     }
     if (index !== run.knownAt) return;
     body.flush();
+    if (run.toEnd) body.giveUpIf(body.call(run.toEnd));
     const end = body.hold(js`${starts.get(run) as Code} + ${body.amount(run.length)}`);
     leaves.set(run, body.limit(end, run.length.fixed !== undefined));
   };

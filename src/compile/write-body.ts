@@ -50,8 +50,9 @@ export class WriteBody extends Body {
   }
 
   /** Derives the field that an amount names, or checks that the amount agrees. */
-  putAmount(amount: Amount, actual: Code): void {
+  putAmount(amount: Amount, content: Code): void {
     const { link } = amount;
+    const actual = link?.pad ? this.pad(amount, content) : content;
     if (!link) {
       this.giveUpIf(js`${actual} !== ${this.amount(amount)}`);
       return;
@@ -64,6 +65,14 @@ export class WriteBody extends Body {
     this.emit(
       js`if (${stored} !== ${value}) ${this.ref(deriveInteger)}(c, ${this.owner(link)}, ${this.ref(field)}, ${value});`,
     );
+  }
+
+  /** Pads content of `size` bytes, and gives the padded size. */
+  private pad(amount: Amount, size: Code): Code {
+    const padding = this.hold(js`${this.ref(amount)}.padding(${size})`);
+    this.takeSome(js`${padding}.length`);
+    this.emit(js`if (${padding}.length > 0) { b.set(${padding}, p); p += ${padding}.length; }`);
+    return this.hold(js`${size} + ${padding}.length`);
   }
 
   /** Odd bytes are the walker's to put back. */

@@ -41,8 +41,10 @@ export interface LayoutOptions<Host = Record<string, unknown>> {
   bitOrder?: 'msb' | 'lsb';
   /** The whole record's length in bytes: a limit from the moment it is known. */
   size?: SizeOption<Host>;
+  /** Asked once `size`'s field is read: if true, the record goes on to the nearest limit and that field is pinned. */
+  toEnd?: RecordFunction<Host, unknown>;
   /** The lengths of groups, each a limit for its fields. */
-  groups?: Record<string, { length: SizeOption<Host> }>;
+  groups?: Record<string, { length: SizeOption<Host>; toEnd?: RecordFunction<Host, unknown> }>;
   /** Inherited fields to drop. */
   omit?: readonly (keyof Host & string)[];
   /** Lets byte fields start in the middle of a byte. */

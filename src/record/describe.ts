@@ -43,6 +43,7 @@ export function describeFields(layout: Layout): FieldInfo[] {
       bitOffset: start === undefined ? undefined : (start % 1) * 8,
       bitSize: size === undefined ? undefined : size * 8,
       derived,
+      checksum: field.checksum !== undefined,
       optional: field.when !== undefined,
       computed: index < 0,
       hidden,

@@ -24,6 +24,8 @@ import { engine } from './settings.js';
 export interface ReadPlan {
   readonly little: boolean;
   readonly copy: boolean;
+  readonly verify: boolean;
+  readonly clip: boolean;
   readonly context: unknown;
   readonly limits: ResolvedLimits;
 }
@@ -34,8 +36,15 @@ export function orderOption(endian: unknown): boolean | undefined {
   throw new TypeError(`endian must be 'big', 'little' or 'native', not ${describe(endian)}`);
 }
 
-function planRead({ endian, copy = false, context, limits }: ParseOptions): ReadPlan {
-  return { little: orderOption(endian) ?? false, copy, context, limits: resolveLimits(limits) };
+function planRead({
+  endian,
+  copy = false,
+  verify = true,
+  clip = false,
+  context,
+  limits,
+}: ParseOptions): ReadPlan {
+  return { little: orderOption(endian) ?? false, copy, verify, clip, context, limits: resolveLimits(limits) };
 }
 
 const DEFAULT_PLAN = planRead({});
@@ -69,6 +78,8 @@ export function makeReader(
   reader.pos = offset;
   reader.order = plan.little;
   reader.copy = plan.copy;
+  reader.verify = plan.verify;
+  reader.clip = plan.clip;
   reader.context = plan.context;
   reader.limits = plan.limits;
   reader.refer = liveRef;

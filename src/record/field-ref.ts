@@ -4,7 +4,7 @@ import { quote } from '../io/printable.js';
 import { suggest } from '../struct/fault.js';
 import type { Field, Group } from '../struct/layout.js';
 import { isRecord } from '../struct/metadata.js';
-import { fieldValue, setPinned, type Values } from '../struct/notes.js';
+import { fieldValue, isPinned, setPinned, type Values } from '../struct/notes.js';
 import { formatPath, type Key, type Path, parsePath, placeName } from '../struct/path.js';
 import type { FieldRef } from '../struct/scope.js';
 import { locate, relink, same } from '../struct/values.js';
@@ -335,6 +335,11 @@ class Ref implements FieldRef {
     for (const part of parts ?? []) part.reset();
     if (!parts) this.#change(true, () => setAt(this.#place(), defaultAt, false, liveRef));
     return this;
+  }
+
+  get pinned(): boolean {
+    const { field } = this.#span;
+    return field !== undefined && !this.#group && isPinned(this.#parent?.value as Values, field.name);
   }
 
   get isDefault(): boolean {

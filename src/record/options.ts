@@ -18,6 +18,8 @@ export interface Surroundings {
 /** The options of `stream` and `decoder`. */
 export interface StreamOptions extends Surroundings {
   limits?: Limits;
+  /** With `false`, checksums are not verified. Default `true`. */
+  verify?: boolean;
 }
 
 /** The options of `parse` and its kin. */
@@ -28,6 +30,11 @@ export interface ParseOptions extends StreamOptions {
   exact?: boolean;
   /** Makes byte fields copies instead of views of the input. */
   copy?: boolean;
+  /**
+   * For input that is known to be cut short: where a field gives the record's `size`, or the length of one of
+   * its groups, as more than there is, the input's end counts instead and that field is pinned.
+   */
+  clip?: boolean;
 }
 
 /** The options of `toBytes` and its kin. */
@@ -73,6 +80,8 @@ export interface FieldInfo {
   readonly bitSize: number | undefined;
   /** Whether writing works its value out. */
   readonly derived: boolean;
+  /** Whether it is a checksum. */
+  readonly checksum: boolean;
   /** Whether it has a `when`. */
   readonly optional: boolean;
   /** Whether it is a `@computed` getter. */

@@ -74,7 +74,7 @@ export class RecordDecoder implements Decoder<Values> {
     options: StreamOptions | undefined,
   ) {
     // The buffer is reused, so records cannot keep views of it.
-    this.plan = { ...readPlan(options), copy: true };
+    this.plan = { ...readPlan(options), copy: true, clip: false };
   }
 
   push(chunk: BytesLike): Values[] {

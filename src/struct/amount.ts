@@ -1,3 +1,4 @@
+import { asBytes, NO_BYTES } from '../io/bytes.js';
 import { plural, quote, sizeText } from '../io/printable.js';
 import type { Callback, Cursor } from '../walk/cursor.js';
 import type { Writer } from '../walk/writer.js';
@@ -38,6 +39,16 @@ export class Amount {
   atLeast(least: number): number {
     const { scale, add } = this.link as Link;
     return add + Math.max(0, Math.ceil((least - add) / scale)) * scale;
+  }
+
+  /** What has to follow `size` bytes of content, where the link says `pad`. */
+  padding(size: number): Uint8Array {
+    const pad = this.link?.pad;
+    const count = pad ? this.atLeast(size) - size : 0;
+    if (count === 0) return NO_BYTES;
+    const padding = typeof pad === 'function' ? asBytes(pad(count)) : new Uint8Array(count);
+    if (padding?.length === count) return padding;
+    throw new Fault('length', `its pad function gave ${describe(padding)}, not ${plural(count, 'byte')}`);
   }
 
   allows(amount: unknown): amount is number {
@@ -82,8 +93,11 @@ export class Amount {
   }
 
   /** Derives the named field from what was written, or checks that the number or function agrees. */
-  put(writer: Writer, actual: number, start = writer.pos): void {
+  put(writer: Writer, size: number, start = writer.pos): void {
     const { link, callback } = this;
+    const padding = this.padding(size);
+    if (padding.length > 0) writer.putRun(padding.length, padding);
+    const actual = size + padding.length;
     if (link) {
       if (writer.isHeld(link)) return;
       const value = (actual - link.add) / link.scale;

@@ -4,6 +4,7 @@ import type { Writer } from '../walk/writer.js';
 import { plainJSON } from './json.js';
 import type { Layout } from './layout.js';
 import type { Link } from './link.js';
+import type { Values } from './notes.js';
 
 /** What is known of a type's size before any data is seen. Sizes are bytes, in steps of 1/8. */
 export interface Measure {
@@ -71,8 +72,6 @@ export abstract class Codec {
   /** Whether it is a bit field, and whether it is a record. */
   readonly bitwise: boolean = false;
   readonly isRecord: boolean = false;
-  /** The byte order that it sets for what is inside it. */
-  readonly little: boolean | undefined = undefined;
 
   abstract readonly name: string;
   abstract read(reader: Reader): unknown;
@@ -102,6 +101,11 @@ export abstract class Codec {
 
   /** The class whose fields it reads, if it is a record. */
   nested(): Layout | undefined {
+    return undefined;
+  }
+
+  /** Whether it makes a record inside it little-endian, if it sets the byte order at all. */
+  orderFor(_record: Values): boolean | undefined {
     return undefined;
   }
 

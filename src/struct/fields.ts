@@ -81,20 +81,34 @@ export function findRuns(
   groups: Map<string, Group>,
   count: number,
 ): Run[] {
-  const makeRun = (name: string | undefined, first: number, end: number, length: Amount): Run => {
+  const makeRun = (
+    name: string | undefined,
+    first: number,
+    end: number,
+    length: Amount,
+    settings: Values,
+  ): Run => {
+    const toEnd = optionalCallback(settings, 'toEnd');
+    if (toEnd && !length.link)
+      throw new Mistake("toEnd overrules a length field; give the field's name as the length");
     const after = length.link ? (byName.get(length.link.keys[0])?.index ?? 0) + 1 : 0;
     if (after > end)
       throw new Mistake(`the length of group ${describe(name)} lies after it; declare it earlier`);
-    return { name, first, end, length, knownAt: Math.max(first, after) };
+    return { name, first, end, length, toEnd, knownAt: Math.max(first, after) };
   };
   const runs =
-    options.size === undefined ? [] : [makeRun(undefined, 0, count, new Amount('size', options.size, 1 / 8))];
+    options.size === undefined
+      ? []
+      : [makeRun(undefined, 0, count, new Amount('size', options.size, 1 / 8), options)];
+  if (options.toEnd !== undefined && runs.length === 0) throw new Mistake('toEnd overrules size; add size');
   for (const [name, settings] of Object.entries(options.groups as Record<string, Values>)) {
     const group = groups.get(name);
     if (!group)
       throw new Mistake(`groups names ${quote(name)}, which no field is in; ${suggest(name, groups.keys())}`);
-    checkOptionNames(settings, ['length'], `group ${quote(name)}`);
-    runs.push(makeRun(name, group.first, group.last + 1, new Amount('length', settings.length, 1 / 8)));
+    checkOptionNames(settings, ['length', 'toEnd'], `group ${quote(name)}`);
+    runs.push(
+      makeRun(name, group.first, group.last + 1, new Amount('length', settings.length, 1 / 8), settings),
+    );
   }
   return runs;
 }
@@ -105,7 +119,7 @@ function makeChecksum(
   groups: Map<string, Group>,
 ): Checksum {
   const options = field.spec.options.checksum as Values;
-  checkOptionNames(options, ['algorithm', 'over', 'verify'], 'checksum');
+  checkOptionNames(options, ['algorithm', 'over', 'verify', 'none'], 'checksum');
   const algorithm = optionalCallback(options, 'algorithm') as Checksum['algorithm'] | undefined;
   if (!algorithm) throw new Mistake('checksum needs an algorithm, such as crc32');
   const bounds = (name: unknown): Pick<Group, 'first' | 'last'> => {
@@ -122,7 +136,8 @@ function makeChecksum(
     over = [bounds(names[0]).first, bounds(names[1]).last];
     if (over[0] > over[1]) throw new Mistake('over has its last field before its first; swap them');
   }
-  return { field, algorithm, over, verify: options.verify !== false };
+  const none = options.none === undefined ? undefined : constantOf(field.codec, options.none);
+  return { field, algorithm, over, verify: options.verify !== false, none };
 }
 
 /** The class's checksums, each after those that it covers. */

@@ -34,6 +34,8 @@ export interface Checksum {
   /** The first and the last field that it covers; `undefined` for the whole record. */
   readonly over: readonly [number, number] | undefined;
   readonly verify: boolean;
+  /** The stored value that means "no checksum". */
+  readonly none: unknown;
 }
 
 /** A named run of adjacent fields. */
@@ -51,6 +53,8 @@ export interface Run {
   /** The index after its last field. */
   readonly end: number;
   readonly length: Amount;
+  /** Says that the length's field is not to be believed, and the run goes on to the nearest limit. */
+  readonly toEnd: Callback | undefined;
   /** The index of the field before which the length can be asked for. */
   readonly knownAt: number;
 }

@@ -1,3 +1,4 @@
+import type { BytesLike } from '../io/bytes.js';
 import { quote } from '../io/printable.js';
 import { checkOptionNames, describe, Mistake } from './fault.js';
 import type { Field, Layout } from './layout.js';
@@ -9,6 +10,11 @@ export interface Scaling {
   scale?: number;
   /** Is added after scaling. Default 0. */
   add?: number;
+  /**
+   * For a length: writing pads the content up to the next length that the field can stand for, with zeros or
+   * with what the function gives. Reading sees the padding as part of the content.
+   */
+  pad?: boolean | ((count: number) => BytesLike);
 }
 
 /** A field's name with a scaling; see `from`. */
@@ -34,15 +40,22 @@ export class Link {
   readonly name: string;
   readonly scale: number;
   readonly add: number;
+  readonly pad: NonNullable<Scaling['pad']>;
 
   constructor(
     readonly option: string,
     target: string | From,
   ) {
     const { name, scaling } = typeof target === 'string' ? from(target) : target;
-    checkOptionNames(scaling, ['scale', 'add'], 'from');
+    checkOptionNames(scaling, ['scale', 'add', 'pad'], 'from');
     if (typeof name !== 'string') throw new Mistake(`from takes a field's name, not ${describe(name)}`);
-    const { scale = 1, add = 0 } = scaling;
+    const { scale = 1, add = 0, pad = false } = scaling;
+    if (
+      pad &&
+      !((option === 'length' || option === 'size') && scale >= 1 && scale % 1 === 0 && add % 1 === 0)
+    ) {
+      throw new Mistake('pad is for a length with a whole scale of 1 or more');
+    }
     if (!Number.isInteger(scale * 8) || scale === 0 || !Number.isInteger(add * 8)) {
       throw new Mistake(`from(${quote(name)}) needs a scale (not 0) and an add that are multiples of 1/8`);
     }
@@ -51,6 +64,7 @@ export class Link {
     this.name = this.keys[this.keys.length - 1];
     this.scale = scale;
     this.add = add;
+    this.pad = pad;
   }
 
   /** The record that holds the named field; `undefined` if the way to it is absent. */

@@ -158,9 +158,10 @@ function startsAlike(base: Layout, variant: Layout, at: number): boolean {
     ...layout.fields.slice(0, at).flatMap((field) => [field.name, field.spec]),
     ...layout.runs
       .filter((run) => run.first <= at)
-      .flatMap(({ name, first, length: { fixed, link, callback } }) => [
+      .flatMap(({ name, first, toEnd, length: { fixed, link, callback } }) => [
         name,
         first,
+        toEnd,
         fixed ?? callback ?? JSON.stringify(link),
       ]),
   ];

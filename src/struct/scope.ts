@@ -8,6 +8,8 @@ import type { Path } from './path.js';
 export interface Scope<Parent = unknown, Context = unknown, Item = unknown> {
   /** The record that holds this one; `undefined` for the root. */
   readonly parent: Parent;
+  /** The records around this one, nearest first. */
+  readonly ancestors: readonly unknown[];
   /** The outermost record. */
   readonly root: unknown;
   /** The index of the current item of the nearest array; -1 outside any. */
@@ -65,6 +67,8 @@ export interface FieldRef<Value = unknown> {
   readonly prev: FieldRef | undefined;
   /** A record's or a group's fields, absent ones too, or an array's items. */
   readonly children: readonly FieldRef[];
+  /** Whether writing keeps its value instead of deriving it. */
+  readonly pinned: boolean;
   /** Whether the value equals the field's default. */
   readonly isDefault: boolean;
   /** Something inside it. Throws a `StructError` if there is no such thing. */

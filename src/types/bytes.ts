@@ -1,7 +1,11 @@
 // @bytes({ length: 'size' }) data!: Uint8Array;
 import { asBytes, isBytes, NO_BYTES } from '../io/bytes.js';
 import { Fault, wrongType } from '../struct/fault.js';
+import { isRecord } from '../struct/metadata.js';
+import type { Values } from '../struct/notes.js';
+import { adopt } from '../walk/build-record.js';
 import type { Cursor } from '../walk/cursor.js';
+import { ownOrder, writeEmbedded } from '../walk/embedded.js';
 import type { Reader } from '../walk/reader.js';
 import type { Writer } from '../walk/writer.js';
 import { ExtendedCodec } from './extended.js';
@@ -20,6 +24,12 @@ export class BytesCodec extends ExtendedCodec {
   }
 
   write(writer: Writer, value: unknown): void {
+    if (isRecord(value)) {
+      const begun = this.extent.begin(writer);
+      this.extent.finish(writer, begun, writeEmbedded(writer, value));
+      return;
+    }
+    writer.span?.hold(undefined, undefined);
     if (typeof value === 'string')
       throw new Fault('type', 'expected a Uint8Array, got a string; use fromHex or a TextEncoder');
     if (!isBytes(value)) throw wrongType('a Uint8Array', value);
@@ -41,7 +51,15 @@ export class BytesCodec extends ExtendedCodec {
   }
 
   override accept(cursor: Cursor, input: unknown): unknown {
-    return acceptLike(this, cursor, NO_BYTES, input);
+    return isRecord(input) ? adopt(cursor, input) : acceptLike(this, cursor, NO_BYTES, input);
+  }
+
+  override toJSON(cursor: Cursor, value: unknown): unknown {
+    return isRecord(value) ? (value.toHex as () => string)() : super.toJSON(cursor, value);
+  }
+
+  override orderFor(record: Values): boolean {
+    return ownOrder(record);
   }
 
   override adapts(): boolean {
@@ -50,7 +68,7 @@ export class BytesCodec extends ExtendedCodec {
 }
 
 /**
- * Raw bytes. Parsing gives a view of the input, unless told to `copy`.
+ * Raw bytes. Parsing gives a view of the input, unless told to `copy`. A record put there is written in their place.
  * @example \@bytes({ prefix: u16() }) data!: Uint8Array;
  */
 export const bytes: SizedFactory<Uint8Array> = (options) =>

@@ -1,44 +1,16 @@
 // const pascal = defineType({ name: 'pascal', read(input) { ... }, write(output, value) { ... }, default: '' });
-import { asBytes, type BytesLike, copyOf, sameBytes } from '../io/bytes.js';
+import { copyOf, sameBytes } from '../io/bytes.js';
 import { fromHex, toHex } from '../io/hex.js';
 import { fixedMeasure, type Measure, wholeBytes } from '../struct/codec.js';
-import { checkOptionNames, Fault, Mistake, wrongType } from '../struct/fault.js';
-import type { Scope } from '../struct/scope.js';
+import { checkOptionNames, Fault, Mistake } from '../struct/fault.js';
 import { copyValue, same } from '../struct/values.js';
 import type { Cursor } from '../walk/cursor.js';
 import { Reader } from '../walk/reader.js';
 import { scratchWriter, type Writer } from '../walk/writer.js';
-import { codecOf, scalarType } from './field-type.js';
-import type { ScalarFactory, Typed } from './options.js';
+import { Input, Output, type TypeInput, type TypeOutput } from './custom-access.js';
+import { scalarType } from './field-type.js';
+import type { ScalarFactory } from './options.js';
 import { UserValueCodec } from './user-values.js';
-
-/** What both directions of a custom type see. */
-export interface TypeCursor {
-  /** The record that the field is in. */
-  readonly record: unknown;
-  readonly scope: Scope;
-  /** Whether the byte order in force is little-endian. */
-  readonly littleEndian: boolean;
-  /** Refuses the bytes or the value. The error gets the field's path and offset. */
-  fail(message: string, code?: 'check' | 'range' | 'encoding'): never;
-}
-
-/** Where a custom type reads from. Reading past the end fails, or in a stream waits and starts the value again. */
-export interface TypeInput extends TypeCursor {
-  /** The next byte. */
-  byte(): number;
-  /** The next bytes. */
-  bytes(count: number): Uint8Array;
-  /** A value of a built-in type, such as `u16()`. Make that type once, outside `read`. */
-  read<Value>(type: Typed<Value>): Value;
-}
-
-/** Where a custom type writes to. */
-export interface TypeOutput extends TypeCursor {
-  byte(value: number): void;
-  bytes(value: BytesLike): void;
-  write<Value>(type: Typed<Value>, value: Value): void;
-}
 
 /** A field type of your own; see `defineType`. */
 export interface TypeContract<Value> {
@@ -50,67 +22,13 @@ export interface TypeContract<Value> {
   default: Value | (() => Value);
   /** Its size in bytes, if that never changes. */
   size?: number;
-}
-
-class Access<Inner extends Cursor> implements TypeCursor {
-  constructor(protected readonly cursor: Inner) {}
-
-  get record(): unknown {
-    this.cursor.called = true;
-    return this.cursor.frame.record;
-  }
-
-  get scope(): Scope {
-    return this.cursor.scope;
-  }
-
-  get littleEndian(): boolean {
-    return this.cursor.little;
-  }
-
-  fail(message: string, code: Fault['code'] = 'check'): never {
-    throw new Fault(code, message);
-  }
-}
-
-class Input extends Access<Reader> implements TypeInput {
-  constructor(
-    reader: Reader,
-    private readonly name: string,
-  ) {
-    super(reader);
-  }
-
-  byte(): number {
-    const at = this.cursor.take(1, this.name);
-    return this.cursor.window[at];
-  }
-
-  bytes(count: number): Uint8Array {
-    if (!Number.isInteger(count) || count < 0) this.fail(`cannot read ${count} bytes`, 'range');
-    return this.cursor.takeBytes(count, this.name);
-  }
-
-  read<Value>(type: Typed<Value>): Value {
-    return codecOf(type).read(this.cursor) as Value;
-  }
-}
-
-class Output extends Access<Writer> implements TypeOutput {
-  byte(value: number): void {
-    if (value !== (value & 0xff)) this.fail(`${value} does not fit in a byte`, 'range');
-    this.bytes(Uint8Array.of(value));
-  }
-
-  bytes(value: BytesLike): void {
-    const bytes = asBytes(value);
-    if (!bytes) throw wrongType('bytes to write', value);
-    this.cursor.putBytes(bytes, 'a custom type');
-  }
-
-  write<Value>(type: Typed<Value>, value: Value): void {
-    codecOf(type).write(this.cursor, value);
-  }
+  /** Gives the usual spelling of a value that `create` or `assign` was given. */
+  normalize?(input: Value): Value;
+  /**
+   * Says that the type gives back unusual bytes by itself, with `keep` and `kept`. Otherwise each value is
+   * written again while reading, to find out whether its bytes have to be kept.
+   */
+  keeps?: boolean;
 }
 
 /** The bytes that were read, where `write` makes others of the same value. */
@@ -122,9 +40,13 @@ interface OddSpelling {
 export class CustomCodec extends UserValueCodec {
   readonly name: string;
 
-  constructor(private readonly contract: TypeContract<unknown>) {
+  constructor(readonly contract: TypeContract<unknown>) {
     super();
-    checkOptionNames(contract, ['name', 'read', 'write', 'default', 'size'], 'defineType');
+    checkOptionNames(
+      contract,
+      ['name', 'read', 'write', 'default', 'size', 'normalize', 'keeps'],
+      'defineType',
+    );
     if (
       typeof contract.read !== 'function' ||
       typeof contract.write !== 'function' ||
@@ -141,28 +63,32 @@ export class CustomCodec extends UserValueCodec {
     writer.origin = offset;
     // The parts of an odd spelling must not be found again, or it would look usual.
     writer.ignoresKept = true;
-    this.contract.write(new Output(writer), value);
+    this.put(writer, value);
     if (writer.fault) throw writer.fault.fault;
     cursor.called ||= writer.called;
-    if (writer.pos % 1 !== 0 || writer.pos !== (this.contract.size ?? writer.pos)) {
-      throw new Fault(
-        'length',
-        `${this.name} wrote ${writer.pos} bytes, not ${this.contract.size ?? 'a whole number'}`,
-      );
-    }
     return copyOf(writer.bytes, 0, writer.pos);
+  }
+
+  private put(writer: Writer, value: unknown): void {
+    const { pos } = writer;
+    writer.hidden(() => this.contract.write(new Output(writer, this), value));
+    this.checkSize(writer.pos - pos, 'wrote', 'length');
+  }
+
+  private checkSize(size: number, verb: string, code: Fault['code']): void {
+    if (size >= 0 && size % 1 === 0 && size === (this.contract.size ?? size)) return;
+    throw new Fault(
+      code,
+      `${this.name} ${verb} ${size} bytes, not ${this.contract.size ?? 'a whole number'}`,
+    );
   }
 
   read(reader: Reader): unknown {
     const { pos, offset } = reader;
-    const value = reader.hidden(() => this.contract.read(new Input(reader, this.name)));
+    const value = reader.hidden(() => this.contract.read(new Input(reader, this)));
     const size = reader.pos - pos;
-    if (size % 1 !== 0 || size !== (this.contract.size ?? size)) {
-      throw new Fault(
-        'range',
-        `${this.name} read ${size} bytes, not ${this.contract.size ?? 'a whole number'}`,
-      );
-    }
+    this.checkSize(size, 'read', 'range');
+    if (this.contract.keeps) return value;
     reader.pos = pos;
     const bytes = reader.takeRun(size);
     const usual = reader.attempt(() => this.spell(reader, value, offset));
@@ -171,6 +97,10 @@ export class CustomCodec extends UserValueCodec {
   }
 
   write(writer: Writer, value: unknown): void {
+    if (this.contract.keeps) {
+      this.put(writer, value);
+      return;
+    }
     const odd = writer.kept<OddSpelling>(this);
     // A value that was read but that `write` refuses can still be written back while it is unchanged.
     const readOnly = odd && !odd.usual && same(this.parse(writer, odd.bytes), value);
@@ -180,7 +110,15 @@ export class CustomCodec extends UserValueCodec {
 
   private parse({ frame, list, order, context }: Cursor, bytes: Uint8Array): unknown {
     const reader = Object.assign(new Reader(bytes), { frame, slot: frame, top: frame, list, order, context });
-    return this.contract.read(new Input(reader, this.name));
+    return this.contract.read(new Input(reader, this));
+  }
+
+  override normalize(input: unknown): unknown {
+    return this.contract.normalize && this.holds(input) ? this.contract.normalize(input) : input;
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    return this.normalize(super.accept(cursor, input));
   }
 
   default(): unknown {

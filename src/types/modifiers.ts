@@ -59,7 +59,7 @@ export class Labelled extends Wrapper {
 
 /** `endian` */
 export class Ordered extends Wrapper {
-  override readonly little: boolean;
+  readonly little: boolean;
 
   constructor(inner: Codec, little: boolean) {
     super(inner);
@@ -69,6 +69,10 @@ export class Ordered extends Wrapper {
         "endian has no effect on bit fields; use a Bitfield, or @layout({ bitOrder: 'lsb' })",
       );
     }
+  }
+
+  override orderFor(): boolean {
+    return this.little;
   }
 
   override read(reader: Reader): unknown {

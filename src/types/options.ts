@@ -38,6 +38,8 @@ export interface ChecksumOptions<Host, Name extends string> {
   over?: string | readonly [Name, Name] | readonly [string, string];
   /** Whether parsing refuses a wrong one. Default true. */
   verify?: boolean;
+  /** The value that means "no checksum". It is not verified, and is pinned when read. */
+  none?: number | bigint;
 }
 
 /** The options that every field type takes. */

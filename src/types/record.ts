@@ -4,11 +4,11 @@ import type { Layout } from '../struct/layout.js';
 import { measureLayout } from '../struct/measure.js';
 import { classNameOf } from '../struct/members.js';
 import { declarations, isRecord, isRecordClass, type RecordClass } from '../struct/metadata.js';
-import { parentOf, setParent, type Values } from '../struct/notes.js';
+import type { Values } from '../struct/notes.js';
 import { layoutOf, layoutOfRecord } from '../struct/resolve.js';
-import { copyValue, isPlainObject } from '../struct/values.js';
+import { isPlainObject } from '../struct/values.js';
 import { bitfieldFromInteger } from '../walk/bitfield-values.js';
-import { buildRecord, knowsKeys } from '../walk/build-record.js';
+import { adopt, buildRecord, knowsKeys } from '../walk/build-record.js';
 import type { Cursor } from '../walk/cursor.js';
 import { readRecord } from '../walk/read-record.js';
 import type { Reader } from '../walk/reader.js';
@@ -112,13 +112,7 @@ export class RecordCodec extends Codec {
   override accept(cursor: Cursor, input: unknown): unknown {
     if (isPlainObject(input)) return buildRecord(cursor, this.nested(), input);
     const record = this.isInteger(input) ? bitfieldFromInteger(this.nested(), input) : input;
-    if (!isRecord(record)) return record;
-    // A record has one place, so one that already has another is copied.
-    const owner = cursor.frame.record;
-    const free = (parentOf(record) ?? owner) === owner && !Object.isFrozen(record);
-    if (!free || cursor.draft?.adopt(record) === false) return copyValue(record, owner);
-    setParent(record, owner);
-    return record;
+    return isRecord(record) ? adopt(cursor, record) : record;
   }
 
   override toJSON(cursor: Cursor, value: unknown): unknown {

@@ -4,7 +4,7 @@ import { Fault, suggest, wrongType } from '../struct/fault.js';
 import { construct, emptyRecord } from '../struct/instances.js';
 import type { Field, Layout } from '../struct/layout.js';
 import { isRecord } from '../struct/metadata.js';
-import { fieldValue, setParent, setPinned, type Values } from '../struct/notes.js';
+import { fieldValue, parentOf, setParent, setPinned, type Values } from '../struct/notes.js';
 import { Pin } from '../struct/pin.js';
 import { copyValue, same } from '../struct/values.js';
 import type { Cursor } from './cursor.js';
@@ -71,7 +71,14 @@ function pickVariant(cursor: Cursor, layout: Layout, input: unknown): Layout {
       );
     });
   const chosen = pickVariant(cursor, variant.layout, input);
-  return !cursor.draft?.json && !fits(chosen) && fits(layout) ? layout : chosen;
+  // Given the base class's `payload`, the user means all the bytes from there, the variant's own fields too.
+  const firstOwn = chosen.fields.findIndex(({ name }) => !layout.byName.has(name));
+  const displaces = Object.keys(values).some((key) => {
+    const field = layout.byName.get(key);
+    const moved = firstOwn >= 0 && (chosen.byName.get(key)?.index ?? -1) > firstOwn;
+    return moved && values[key] !== undefined && field?.codec.measure().greedy;
+  });
+  return !cursor.draft?.json && (displaces || !fits(chosen)) && fits(layout) ? layout : chosen;
 }
 
 export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): Values {
@@ -96,6 +103,15 @@ export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): 
   }
   cursor.leave(frame);
   cursor.span = span;
+  return record;
+}
+
+/** Takes a finished record into the current one. A record has one place, so one that has another is copied. */
+export function adopt(cursor: Cursor, record: Values): Values {
+  const owner = cursor.frame.record;
+  const free = (parentOf(record) ?? owner) === owner && !Object.isFrozen(record);
+  if (!free || cursor.draft?.adopt(record) === false) return copyValue(record, owner);
+  setParent(record, owner);
   return record;
 }
 

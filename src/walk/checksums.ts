@@ -3,6 +3,7 @@ import { copyOf, isBytes, viewOf } from '../io/bytes.js';
 import { toHex } from '../io/hex.js';
 import { describe, Fault } from '../struct/fault.js';
 import type { Checksum } from '../struct/layout.js';
+import { setPinned } from '../struct/notes.js';
 import { same } from '../struct/values.js';
 import type { Reader } from './reader.js';
 import type { Frame } from './slots.js';
@@ -64,7 +65,9 @@ function spell(value: unknown): string {
 export function verifyChecksums(reader: Reader, frame: Frame): void {
   for (const checksum of frame.layout.checksums) {
     const stored = frame.record[checksum.field.name];
-    if (!checksum.verify || stored === undefined) continue;
+    const absent = stored !== undefined && same(stored, checksum.none);
+    if (absent) setPinned(frame.record, checksum.field.name, true);
+    if (!checksum.verify || !reader.verify || stored === undefined || absent) continue;
     pointAt(reader, frame, checksum);
     const computed = compute(reader, frame, checksum, reader.offset);
     if (!same(stored, computed)) {

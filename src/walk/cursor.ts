@@ -30,6 +30,12 @@ class CursorScope implements Scope {
     return this.#cursor.fromOutside(this.#cursor.frame.parent?.record);
   }
 
+  get ancestors(): unknown[] {
+    const records: unknown[] = [];
+    for (let frame = this.#cursor.frame.parent; frame; frame = frame.parent) records.push(frame.record);
+    return records;
+  }
+
   get root(): unknown {
     let { frame } = this.#cursor;
     while (frame.parent) frame = frame.parent;

@@ -1,7 +1,7 @@
 import { Signal } from '../struct/fault.js';
 import { emptyRecord } from '../struct/instances.js';
 import type { Field, Layout, Run, Variant } from '../struct/layout.js';
-import { keep, setParent, type Values } from '../struct/notes.js';
+import { keep, setParent, setPinned, type Values } from '../struct/notes.js';
 import { checkConstant, same } from '../struct/values.js';
 import { readBitfield } from './bitfields.js';
 import { verifyChecksums } from './checksums.js';
@@ -126,7 +126,9 @@ function crossRuns(reader: Reader, frame: Frame): void {
     frame.field = undefined;
     frame.point(run.name, region.start);
     const size =
-      run.name === undefined && run.length.callback ? sizeIfKnown(reader, frame) : run.length.get(reader);
+      run.name === undefined && run.length.callback
+        ? sizeIfKnown(reader, frame)
+        : sizeOf(reader, run, region);
     if (size !== undefined)
       limitRegion(reader, region, size, run.name === undefined ? layout.name : 'the group');
   };
@@ -151,6 +153,24 @@ function crossRuns(reader: Reader, frame: Frame): void {
     if (index === run.knownAt) limit(run, reader.region);
   }
   if (whole && index === layout.fields.length) close(whole);
+}
+
+/** A run's size. Where that is not what its field says, the field is pinned, and so written as it was read. */
+function sizeOf(reader: Reader, { length, toEnd }: Run, region: Region): number {
+  const { link } = length;
+  const { record, parent } = reader.frame;
+  const open = toEnd !== undefined && reader.call(toEnd);
+  const taken = reader.offset - region.start;
+  if (!open) {
+    const size = length.get(reader);
+    if (!link || !reader.clip || parent || reader.end < reader.length || size <= taken + reader.remaining())
+      return size;
+    reader.clipped = true;
+  }
+  const size = taken + reader.remaining();
+  const owner = link?.owner(record);
+  if (link && owner) setPinned(owner, link.name, true);
+  return size;
 }
 
 const TOO_EARLY = new Signal('a field is not read yet');

@@ -23,6 +23,10 @@ export class Reader extends Cursor {
   /** Whether more input may follow. */
   open = false;
   copy = false;
+  verify = true;
+  clip = false;
+  /** Whether a length was cut down to the input's end, which is then no limit but a truncation. */
+  clipped = false;
   limits: ResolvedLimits = DEFAULT_LIMITS;
   depth = 0;
   rootSpan: Span | undefined = undefined;
@@ -101,7 +105,7 @@ export class Reader extends Cursor {
   short(size: number, message: string): Fault | Signal {
     if (this.unbounded) return this.wait(this.pos + size);
     const { limit } = this.region;
-    if (limit === Infinity) return new Fault('truncated', message);
+    if (limit === Infinity || (this.clipped && limit === this.length)) return new Fault('truncated', message);
     const fault = new Fault(
       'limit',
       `${message} before the limit at offset ${Math.floor(this.origin + limit)}`,

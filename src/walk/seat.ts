@@ -8,8 +8,10 @@ import type { Cursor } from './cursor.js';
 /** The byte order that a field's own options set for a record inside it. */
 function orderWithin(codec: Codec, record: Values): boolean | undefined {
   const leadsTo = (part: Codec): boolean => (part.nested() ? part.holds(record) : part.parts().some(leadsTo));
-  const next = codec.parts().find(leadsTo);
-  return (next && orderWithin(next, record)) ?? codec.little;
+  const parts = codec.parts();
+  // A record that no class leads to stands in place of bytes.
+  const next = parts.find(leadsTo) ?? parts[0];
+  return (next && orderWithin(next, record)) ?? codec.orderFor(record);
 }
 
 /** The records around this one, outermost first. */

@@ -1,0 +1,25 @@
+// A record that stands in place of a field's bytes is written as it would be alone, so that parsing those
+// bytes gives it back: it inherits no byte order, and its offsets count from its own start.
+import { kept, notesOf, type Values } from '../struct/notes.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { TAIL } from './read-root.js';
+import { closeRegion, OpenRegion } from './regions.js';
+import { writeRecord } from './write-record.js';
+import type { Writer } from './writer.js';
+
+export function ownOrder(record: Values): boolean {
+  return notesOf(record)?.little ?? false;
+}
+
+/** Gives the record's size. */
+export function writeEmbedded(writer: Writer, record: Values): number {
+  const { floor, space, order } = writer;
+  const region = new OpenRegion(writer);
+  Object.assign(writer, { floor: writer.frame, space: region, order: ownOrder(record) });
+  try {
+    writeRecord(writer, layoutOfRecord(record), record);
+    return closeRegion(writer, region, { slack: kept(record, TAIL), step: 1 });
+  } finally {
+    Object.assign(writer, { floor, space, order });
+  }
+}
