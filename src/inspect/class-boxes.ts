@@ -22,6 +22,13 @@ function classOf(codec: Codec): Layout | undefined {
   return core.nested() ?? (core.name.endsWith('[]') ? classOf(core.parts()[0]) : undefined);
 }
 
+/** For a choice, the types of its cases. */
+function typeNames(codec: Codec): string {
+  const core = coreOf(codec);
+  const names = core.name === 'choice' ? core.parts().map(({ name }) => name) : [codec.name];
+  return printable([...new Set(names)].join(' or '));
+}
+
 /** The bytes between a field and the one before it, where they never change. */
 function gapBefore(field: Field, before: Measure): number {
   const size = field.codec.content().measure();
@@ -85,12 +92,15 @@ class Planner implements Plan<Layout> {
     const start = this.reached;
     // A box of variable size gets the rest of its row, and the next if that leaves no room for a name.
     this.reached = size === undefined ? Math.ceil((start + 8) / this.bits) * this.bits : start + size * 8;
-    const remarks = [
-      ...(inner || size === undefined ? [printable(codec.name)] : []),
+    const remarks = (type: string): string[] => [
+      ...(inner || size === undefined ? [type] : []),
       ...(size !== undefined && size > 16 ? [sizeText(size)] : []),
       ...(when ? ['optional'] : []),
     ];
-    const values = remarks.length > 0 ? [`(${remarks.join(', ')})`, ...(when ? ['(opt)', '?'] : [''])] : [];
+    const spellings = [typeNames(codec), printable(codec.name)].map(
+      (type) => `(${remarks(type).join(', ')})`,
+    );
+    const values = spellings[0] === '()' ? [] : [...spellings, ...(when ? ['(opt)', '?'] : [''])];
     this.boxes.push({ start, end: this.reached, name, values, open: size === undefined });
   }
 }

@@ -2,10 +2,8 @@
 import { printable } from '../io/printable.js';
 import type { Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
-import { locate } from '../struct/values.js';
 import type { Refer } from '../walk/cursor.js';
 import { table } from './table.js';
-import { holdsMoreThan } from './values.js';
 
 export interface NodeInspectOptions {
   colors?: boolean;
@@ -14,9 +12,6 @@ export interface NodeInspectOptions {
   maxStringLength?: number | null;
   breakLength?: number;
 }
-
-/** Laying out a root of more values than this again for each of its printed items would be slow. */
-const LARGE_ROOT = 10_000;
 
 /** Node's defaults suit nested braces, not a table, so only what differs from them is taken over. */
 function chosen(given: number | null | undefined, ...defaults: number[]): number | undefined {
@@ -34,9 +29,6 @@ export function consoleView(
   // Node also asks this of prototypes, which have no values.
   if (Object.hasOwn(record, 'constructor')) return record;
   if (depth !== null && depth < 0) return `[${printable(layoutOfRecord(record).name)}]`;
-  const isOneOfMany = depth !== options.depth;
-  const { root } = locate(record);
-  const alone = isOneOfMany && root !== record && holdsMoreThan(root, LARGE_ROOT, false);
   const maxItems = chosen(options.maxArrayLength, 100);
   const settings = {
     colors: options.colors ?? false,
@@ -46,5 +38,5 @@ export function consoleView(
     maxStringLength: chosen(options.maxStringLength, 10_000),
     width: chosen(options.breakLength, 80, 128),
   };
-  return table(record, refer, settings, alone);
+  return table(record, refer, settings);
 }

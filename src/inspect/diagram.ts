@@ -6,7 +6,7 @@ import type { Values } from '../struct/notes.js';
 import type { Refer } from '../walk/cursor.js';
 import { type Plan, planClass } from './class-boxes.js';
 import { type Part, subjectOf } from './part.js';
-import { draw } from './picture.js';
+import { draw, roomFor } from './picture.js';
 import { planRecord } from './record-boxes.js';
 import { USUAL_DEPTH } from './table.js';
 import { type ColorOptions, painter } from './terminal.js';
@@ -14,7 +14,7 @@ import { USUAL_ROOM } from './values.js';
 
 /** The options of `diagram`. */
 export interface DiagramOptions extends ColorOptions {
-  /** How many bits a row has. Default 32. */
+  /** How many bits a row has. Default 32, or 16 where that suits the fields better, as in DNS. */
   bits?: 8 | 16 | 32 | 64;
   /** How many levels of nested records get pictures of their own. Default 16. */
   depth?: number;
@@ -22,7 +22,19 @@ export interface DiagramOptions extends ColorOptions {
   maxItems?: number;
 }
 
-function bitsOf({ bits = 32 }: DiagramOptions): number {
+/** Narrow pictures give each bit more columns, which pays where fields are small and names would not fit. */
+function suitedBits({ fields }: Layout): 16 | 32 {
+  const sized = fields.flatMap(({ name, codec }) => {
+    const { fixed } = codec.content().measure();
+    return fixed ? { columns: name.length, size: fixed * 8 } : [];
+  });
+  const gains = sized.some(
+    ({ columns, size }) => columns > roomFor(size, 32) && columns <= roomFor(size, 16),
+  );
+  return gains && sized.every(({ size }) => size <= 16) ? 16 : 32;
+}
+
+function bitsOf(layout: Layout, { bits = suitedBits(layout) }: DiagramOptions): number {
   if ([8, 16, 32, 64].includes(bits)) return bits;
   throw new TypeError(`bits must be 8, 16, 32 or 64, not ${describe(bits)}`);
 }
@@ -35,7 +47,7 @@ function orderNotes({ lsb, bitfieldSize }: Layout): string[] {
 
 function picture(title: string, layout: Layout, plan: Plan<unknown>, options: DiagramOptions): string {
   const paint = painter(options);
-  const lines = draw(plan.boxes, bitsOf(options), paint);
+  const lines = draw(plan.boxes, bitsOf(layout, options), paint);
   return [paint('bold', title), ...lines, ...plan.notes, ...orderNotes(layout)].join('\n');
 }
 
@@ -45,7 +57,7 @@ export function classDiagram(root: Layout, options: DiagramOptions): string {
   const visit = (layout: Layout, levels: number): void => {
     if (seen.has(layout)) return;
     seen.add(layout);
-    const plan = planClass(layout, bitsOf(options));
+    const plan = planClass(layout, bitsOf(layout, options));
     pictures.push(picture(printable(layout.name), layout, plan, options));
     if (levels > 0) for (const nested of plan.nested) visit(nested, levels - 1);
   };

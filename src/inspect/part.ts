@@ -10,6 +10,7 @@ import { isList, locate, same } from '../struct/values.js';
 import type { Refer } from '../walk/cursor.js';
 import type { Space, Span } from '../walk/span.js';
 import { survey } from '../walk/survey.js';
+import { holdsMoreThan } from './values.js';
 
 /** What the parts of one survey share. */
 interface Ground {
@@ -169,9 +170,14 @@ export interface Subject {
   readonly title: string;
 }
 
-/** With `alone`, a nested record is laid out without what is around it, from offset 0. */
+/** Laying out a root of more values than this again for each of its items that is printed would be slow. */
+const LARGE_ROOT = 10_000;
+
+/** A nested record is shown at its offsets in the root, or else alone, which its title then says. */
 export function subjectOf(record: Values, refer: Refer, maxItems: number, alone = false): Subject {
   const { root, keys } = alone ? { root: record, keys: [] } : locate(record);
+  if (root !== record && holdsMoreThan(root, LARGE_ROOT, false))
+    return subjectOf(record, refer, maxItems, true);
   const reach = keys.map((key) => (typeof key === 'number' ? key + 1 : 0));
   const whole = lookAt(root, refer, maxItems, Math.max(maxItems, ...reach));
   let { span } = whole;
@@ -186,5 +192,10 @@ export function subjectOf(record: Values, refer: Refer, maxItems: number, alone 
   const range = root === record ? [space.origin, space.origin + space.bytes.length] : part.byteRange;
   const size = root === record ? space.bytes.length : part.end - part.start;
   const state = trouble === undefined ? sizeText(size) : `cannot be written: ${trouble}`;
-  return { part, space, range, title: `${part.type} (${state})` };
+  return {
+    part,
+    space,
+    range,
+    title: `${part.type} (${state}${alone ? ', offsets from its own start' : ''})`,
+  };
 }

@@ -1,5 +1,5 @@
 // Draws boxes in the manner of RFC 791: a ruler of bits, and rows of a fixed width.
-import { columnsOf, cut, fieldStyle, fitting, type Paint, padding, type Style } from './terminal.js';
+import { columnsOf, cut, fieldStyle, type Paint, padding, type Style } from './terminal.js';
 
 export interface Box {
   /** In bits from the start of the picture. */
@@ -28,36 +28,40 @@ interface Cell {
 const TALLEST_NAME = 3;
 const KEYS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
 
-/** Breaks a name between its words, or inside them where it must. */
-function wrap(name: string, width: number): string[] {
+/** The characters that a bit takes, with its border. */
+const pitchOf = (bits: number): number => (bits > 16 ? 2 : 3);
+
+/** The columns for text in a box of `size` bits, in a picture of this width. */
+export const roomFor = (size: number, bits: number): number => size * pitchOf(bits) - 1;
+
+/** The lines of a name: broken between its words, or a letter a line. `undefined` if it does not fit. */
+function wrap(name: string, width: number): string[] | undefined {
+  const words = width < 3 ? [...name] : name.split(/(?<=[a-z._ ])(?=[A-Z\d])|(?<=[._ ])/);
   const lines = [''];
-  for (let word of name.split(/(?<=[a-z._ ])(?=[A-Z\d])|(?<=[._ ])/)) {
-    if (columnsOf(lines.at(-1) + word.trimEnd()) > width && lines.at(-1)) lines.push('');
-    while (columnsOf(word.trimEnd()) > width && lines.length <= TALLEST_NAME) {
-      const start = fitting(word, width);
-      lines.splice(-1, 1, start, '');
-      word = word.slice(start.length);
-    }
+  for (const word of words) {
+    if (columnsOf(word.trimEnd()) > width) return undefined;
+    if (columnsOf(lines.at(-1) + word.trimEnd()) > width) lines.push('');
     lines[lines.length - 1] += word;
   }
-  return lines.map((line) => line.trimEnd());
+  return lines.length > TALLEST_NAME ? undefined : lines.map((line) => line.trimEnd());
 }
 
 class Picture {
   private readonly rows: Cell[][] = [];
   private readonly legend = new Map<string, string>();
-  /** The characters that a bit takes, with its border. */
+  /** The names that take several lines. They are given whole too, to be read and searched for. */
+  private readonly stacked = new Set<string>();
   private readonly pitch: number;
 
   constructor(
     private readonly bits: number,
     private readonly paint: Paint,
   ) {
-    this.pitch = bits > 16 ? 2 : 3;
+    this.pitch = pitchOf(bits);
   }
 
   private roomIn({ from, to }: Cell): number {
-    return (to - from) * this.pitch - 1;
+    return roomFor(to - from, this.bits);
   }
 
   add(box: Box, style: Style): void {
@@ -89,7 +93,10 @@ class Picture {
     const lines = wrap(name, room);
     const under = value === undefined ? [] : [value];
     const valueFits = value !== undefined || last === undefined;
-    if (lines.length <= TALLEST_NAME && valueFits) return [...lines, ...under];
+    if (lines && valueFits) {
+      if (lines.length > 1) this.stacked.add(name);
+      return [...lines, ...under];
+    }
     const entry = valueFits ? name : `${name} = ${values[0]}`;
     const initial = name[0].toUpperCase();
     const key = [initial, initial.toLowerCase(), ...KEYS].find(
@@ -148,6 +155,7 @@ class Picture {
       ...this.ruler().map((line) => this.paint('dim', line.trimEnd())),
       ...rows.flatMap((row, index) => [this.border(rows[index - 1], row), ...this.rowLines(row)]),
       this.border(rows.at(-1)),
+      ...(this.stacked.size > 0 ? [`read downwards: ${[...this.stacked].join(', ')}`] : []),
       ...Array.from(this.legend, ([key, entry]) => `${key}: ${entry}`),
     ];
   }

@@ -43,9 +43,12 @@ const sharesByte = (before: Segment, next: Segment): boolean =>
   next.start < before.end &&
   [before.parts.at(-1), next.parts[0]].every((part) => part && (part.start % 1 !== 0 || part.end % 1 !== 0));
 
-export function segmentsOf({ part, range }: Subject, depth: number, maxItems: number): Segment[] {
+export function segmentsOf(subject: Subject, depth: number, maxItems: number): Segment[] {
+  const { part } = subject;
   const found: Segment[] = [];
   collect(part, depth, mostRows(maxItems), found);
+  // Behind a value without a size, no byte has a known offset.
+  const range = Number.isNaN(part.end) ? [subject.range[0], subject.range[0]] : subject.range;
   const segments: Segment[] = [];
   let reached = range[0];
   const fillTo = (end: number, owner: Part | undefined): void => {

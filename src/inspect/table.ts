@@ -5,7 +5,15 @@ import type { Field, Layout } from '../struct/layout.js';
 import { isPinned, type Values } from '../struct/notes.js';
 import type { Refer } from '../walk/cursor.js';
 import { type Part, subjectOf } from './part.js';
-import { type ColorOptions, columnsOf, padding, painter, type Style, terminalWidth } from './terminal.js';
+import {
+  type ColorOptions,
+  columnsOf,
+  cut,
+  padding,
+  painter,
+  type Style,
+  terminalWidth,
+} from './terminal.js';
 import {
   briefText,
   integerText,
@@ -27,7 +35,7 @@ export interface InspectOptions extends ColorOptions {
   maxBytes?: number;
   /** How many characters of a string are shown. Default 60. */
   maxStringLength?: number;
-  /** The columns to which long values are shortened. Default: the terminal's, if there is one. */
+  /** The columns to fit into; names and numbers are never cut. Default: the terminal's, if there is one. */
   width?: number;
 }
 
@@ -41,7 +49,9 @@ interface Row {
 }
 
 export const USUAL_DEPTH = 16;
-const NARROWEST_VALUE = 24;
+/** In a narrow terminal the types give way first, and then the values. */
+const ROOMY_VALUE = 20;
+const NARROWEST_COLUMN = 8;
 
 /** Short arrays that are nested deep enough would still flood a terminal. */
 export const mostRows = (maxItems: number): number => Math.max(1000, maxItems * 100);
@@ -68,10 +78,14 @@ function wholeOf(parts: readonly Part[], { lsb }: Layout): { value: bigint; widt
 }
 
 /** A `Bitfield`'s integer. */
-function bitfieldText({ layout, value }: Part): string {
+function bitfieldText({ layout, value }: Part, room: Room): string {
   if (layout?.bitfieldSize === undefined) return '';
   try {
-    return integerText((value as { toNumber(): number | bigint }).toNumber(), layout.bitfieldSize * 8);
+    return integerText(
+      (value as { toNumber(): number | bigint }).toNumber(),
+      layout.bitfieldSize * 8,
+      room.width,
+    );
   } catch {
     return '';
   }
@@ -113,7 +127,7 @@ class Rows {
     if (!whole) return false;
     this.rows.push({
       cells: [offsetText(members[0]), `bits(${whole.width})`, '  '.repeat(indent) + printable(name)],
-      value: () => integerText(whole.value, whole.width),
+      value: (room) => integerText(whole.value, whole.width, room.width),
       style: 'yellow',
     });
     return true;
@@ -136,7 +150,7 @@ class Rows {
     else if (part.isCircular) this.add(indent, part, () => '(circular)');
     else if (part.items) this.list(part, part.items, opens, level, indent);
     else {
-      this.add(indent, part, () => bitfieldText(part) || (opens ? '' : '…'), { style: 'yellow' });
+      this.add(indent, part, (room) => bitfieldText(part, room) || (opens ? '' : '…'), { style: 'yellow' });
       if (opens) this.record(part, level + 1, indent + 1);
     }
   }
@@ -167,7 +181,7 @@ class Rows {
 }
 
 /** A record as a table. A record that cannot be written is shown too, with what is wrong. */
-export function table(record: Values, refer: Refer, options: InspectOptions, alone = false): string {
+export function table(record: Values, refer: Refer, options: InspectOptions): string {
   const {
     depth = USUAL_DEPTH,
     maxItems = USUAL_ROOM.maxItems,
@@ -176,16 +190,18 @@ export function table(record: Values, refer: Refer, options: InspectOptions, alo
     width = terminalWidth(),
   } = options;
   const paint = painter(options);
-  const { part, title } = subjectOf(record, refer, maxItems, alone);
+  const { part, title } = subjectOf(record, refer, maxItems);
   const body = new Rows(depth, maxItems);
   body.record(part, 0, 0);
   const heads = ['offset', 'type', 'name'];
   const widths = heads.map((head, column) =>
     body.rows.reduce((most, { cells }) => Math.max(most, columnsOf(cells[column])), head.length),
   );
-  const left = width - widths.reduce((sum, own) => sum + own + 2, 0);
-  const room = { maxItems, maxBytes, maxStringLength, width: Math.max(NARROWEST_VALUE, left) };
-  const line = ({ cells: [offset, type, name], value, style, note, trouble }: Row): string => {
+  const left = (): number => width - widths.reduce((sum, own) => sum + own + 2, 0);
+  widths[1] = Math.min(widths[1], Math.max(NARROWEST_COLUMN, widths[1] + left() - ROOMY_VALUE));
+  const room = { maxItems, maxBytes, maxStringLength, width: Math.max(NARROWEST_COLUMN, left()) };
+  const line = ({ cells: [offset, wholeType, name], value, style, note, trouble }: Row): string => {
+    const type = cut(wholeType, widths[1]);
     const remark = paint('red', trouble ? `<- ${trouble}` : '');
     const text = [paint(style, value(room)), paint('magenta', note ?? '')].filter(Boolean).join(' ');
     const cells = [

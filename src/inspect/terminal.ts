@@ -65,7 +65,7 @@ export const padding = (text: string, width: number): string =>
   ' '.repeat(Math.max(0, width - columnsOf(text)));
 
 /** The longest start of the text that fits. */
-export function fitting(text: string, width: number): string {
+function fitting(text: string, width: number): string {
   let start = '';
   let columns = 0;
   for (const character of text) {

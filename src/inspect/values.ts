@@ -25,18 +25,19 @@ const MOST_MEMBERS = 1000;
 export const isInteger = (value: unknown): value is number | bigint =>
   typeof value === 'bigint' || Number.isInteger(value);
 
-/** An integer in decimal and in hex, with the digits of its width in bits. */
-export function integerText(value: number | bigint, width: number): string {
+/** An integer in decimal, and if the columns allow, in hex with the digits of its width in bits. */
+export function integerText(value: number | bigint, width: number, columns: number): string {
   const unsigned = value < 0 && width > 0 ? BigInt.asUintN(width, BigInt(value)) : value;
   if (unsigned < 0) return String(value);
-  return `${value} (0x${unsigned.toString(16).padStart(Math.ceil(width / 4), '0')})`;
+  const both = `${value} (0x${unsigned.toString(16).padStart(Math.ceil(width / 4), '0')})`;
+  return both.length <= columns ? both : String(value);
 }
 
 /** Spells as many of `total` things as are allowed and fit. */
 function shortened(total: number, most: number, width: number, spell: (count: number) => string): string {
-  let count = Math.min(total, most, width);
-  while (count > 1 && columnsOf(spell(count)) > width) count--;
-  return spell(count);
+  const longest = Math.min(total, most, width);
+  for (let count = longest; count > 0; count--) if (columnsOf(spell(count)) <= width) return spell(count);
+  return cut(spell(longest), width);
 }
 
 function bytesText(bytes: Uint8Array, { maxBytes, width }: Room): string {
@@ -98,8 +99,8 @@ function objectText(value: object, { maxStringLength, width }: Room): string {
 export function valueText(value: unknown, codec: Codec | undefined, room = USUAL_ROOM): string {
   if (isInteger(value) && codec?.range()) {
     const label = codec.label(value);
-    const numbers = integerText(value, (coreOf(codec).measure().fixed ?? 0) * 8);
-    return label === undefined ? numbers : `${numbers} ${printable(label)}`;
+    const name = label === undefined ? '' : ` ${printable(label)}`;
+    return integerText(value, (coreOf(codec).measure().fixed ?? 0) * 8, room.width - columnsOf(name)) + name;
   }
   if (typeof value === 'string') return stringText(value, codec, room);
   if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : plainText(value);
