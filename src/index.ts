@@ -51,16 +51,20 @@ export { i8, i16, i24, i32, i64, u8, u16, u24, u32, u64 } from './types/integers
 export { struct } from './types/limited.js';
 export { map } from './types/map.js';
 export type {
+  Declared,
   Endian,
   Enum,
   ExtentOptions,
   FieldOptions,
   FieldType,
+  ScalarFactory,
+  SizedFactory,
   Typed,
   TypeLike,
+  UnknownRecord,
   ValueOf,
 } from './types/options.js';
 export { cstring, string } from './types/strings.js';
 export { transform } from './types/transform.js';
-export { sleb128, uleb128 } from './types/varints.js';
+export { sleb128, uleb128, type VarintFactory } from './types/varints.js';
 export type { Limits } from './walk/limits.js';

@@ -30,7 +30,10 @@ export default defineConfig({
     projects: [
       onEngine('compiled'),
       onEngine('walker'),
-      { extends: true, test: { name: 'toolchain', include: OUT_OF_PROCESS, hookTimeout: 300_000 } },
+      {
+        extends: true,
+        test: { name: 'toolchain', include: OUT_OF_PROCESS, globalSetup: 'test/toolchain/install.ts' },
+      },
     ],
   },
 });

@@ -1,36 +1,84 @@
-import { beforeAll, describe, expect, test } from 'vitest';
-import { configure, DIALECTS, setUpProject, succeed, temporaryFolder, tool } from './project.js';
+// Each compiler and minifier, in each decorator dialect that it has, on fixtures/behaviour.ts.
+import { buildSync } from 'esbuild';
+import { describe, expect, test } from 'vitest';
+import { node, succeed, TSC, tool, write } from './commands.js';
+import { configure, DIALECTS, newProject } from './project.js';
 
-const folder = temporaryFolder();
-beforeAll(() => setUpProject(folder));
+const projects = { module: newProject('module'), commonjs: newProject('commonjs') };
+const folder = projects.module;
 
-function compileAndRun(options: object, ...flags: string[]): string {
-  configure(folder, ['behaviour.ts'], options);
-  succeed(folder, tool('tsc'));
-  return succeed(folder, process.execPath, ...flags, 'out/behaviour.js');
+function underTsc(version: 5 | 7, project: string, options: object, ...flags: string[]): string {
+  // types.test.ts checks the types, which takes most of the time.
+  configure(project, ['behaviour.ts'], { noCheck: true, types: [], lib: ['es2022'], ...options });
+  node(project, TSC[version]);
+  return node(project, ...flags, 'out/behaviour.js');
 }
 
-describe.each(DIALECTS)('with $dialect decorators', ({ options }) => {
-  describe.each([true, false])('and useDefineForClassFields: %s', (useDefineForClassFields) => {
-    test('classes work under tsx', () => {
-      configure(folder, ['behaviour.ts'], { ...options, useDefineForClassFields });
-      expect(succeed(folder, tool('tsx'), 'behaviour.ts')).toBe('done\n');
+function underTsx(project: string, options: object): string {
+  configure(project, ['behaviour.ts'], options);
+  return succeed(project, tool('tsx'), 'behaviour.ts');
+}
+
+/** With `keepNames` off, the minifier renames the classes, and the fixture is told so. */
+function minified(options: object, target: string, keepNames: boolean): string {
+  configure(folder, ['behaviour.ts'], options);
+  const settings = {
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    format: 'esm',
+    target,
+    keepNames,
+  } as const;
+  buildSync({ ...settings, absWorkingDir: folder, entryPoints: ['behaviour.ts'], outfile: 'out/bundle.js' });
+  return node(folder, 'out/bundle.js', ...(keepNames ? [] : ['--renamed']));
+}
+
+describe.each(DIALECTS)('with $dialect decorators', ({ options: dialect }) => {
+  describe.each([true, false])('and useDefineForClassFields: %s, classes work', (useDefineForClassFields) => {
+    const options = { ...dialect, useDefineForClassFields };
+
+    test('under tsx', () => expect(underTsx(folder, options)).toBe('done\n'));
+
+    test.each([5, 7] as const)('as tsc %i emits them', (version) => {
+      expect(underTsc(version, folder, options)).toBe('done\n');
     });
 
-    test('classes work as tsc emits them', () => {
-      expect(compileAndRun({ ...options, useDefineForClassFields })).toBe('done\n');
+    test.each(['es2022', 'es2020'])('in a minified bundle for %s', (target) => {
+      expect(minified(options, target, false)).toBe('done\n');
     });
   });
 
-  test('classes work for a target without private members', () => {
-    expect(compileAndRun({ ...options, target: 'es2020' })).toBe('done\n');
+  describe('classes work', () => {
+    test('in a minified bundle that keeps names', () => {
+      expect(minified(dialect, 'es2022', true)).toBe('done\n');
+    });
+
+    test('in CommonJS under tsx', () => expect(underTsx(projects.commonjs, dialect)).toBe('done\n'));
+
+    test.each([5, 7] as const)('in CommonJS from tsc %i', (version) => {
+      expect(underTsc(version, projects.commonjs, dialect)).toBe('done\n');
+    });
+
+    test('for a target without private members, also when minified afterwards', () => {
+      expect(underTsc(7, folder, { ...dialect, target: 'es2020' })).toBe('done\n');
+      succeed(folder, tool('rolldown'), 'out/behaviour.js', '--minify', '-p', 'node', '-o', 'out/rolled.js');
+      expect(node(folder, 'out/rolled.js', '--renamed')).toBe('done\n');
+    });
   });
+});
+
+test.each([true, false])('classes work under vitest with useDefineForClassFields: %s', (define) => {
+  configure(folder, ['*.ts'], { experimentalDecorators: true, useDefineForClassFields: define });
+  write(folder, 'main.test.ts', "test('behaviour', () => import('./behaviour.js'));");
+  expect(succeed(folder, tool('vitest'), 'run', '--globals')).toMatch(/^done$[\s\S]*1 passed/m);
 });
 
 test('classes work with emitDecoratorMetadata', () => {
-  expect(compileAndRun({ experimentalDecorators: true, emitDecoratorMetadata: true })).toBe('done\n');
+  const options = { experimentalDecorators: true, emitDecoratorMetadata: true };
+  expect(underTsc(7, folder, options)).toBe('done\n');
 });
 
 test('classes work where code generation is forbidden', () => {
-  expect(compileAndRun({}, '--disallow-code-generation-from-strings')).toBe('done\n');
+  expect(underTsc(7, folder, {}, '--disallow-code-generation-from-strings')).toBe('done\n');
 });

@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Pcap } from '../../examples/headers/pcap.js';
 import { capturePath, needCaptures } from '../support/captures.js';
-import { ROOT, run, temporaryFolder } from './project.js';
+import { ROOT, run } from './commands.js';
+import { newProject } from './project.js';
 
-const folder = temporaryFolder();
+const folder = newProject();
 
 /** Runs `npm start` from another folder, so that relative names have to be resolved against that one. */
 const start = (...args: string[]) => run(folder, 'npm', 'start', '--silent', '--prefix', ROOT, '--', ...args);

@@ -1,23 +1,30 @@
 // What tsc says in a user's project, which sees only the published declarations.
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { examplesIn, moduleName, pages } from '../support/docs.js';
-import { configure, DIALECTS, ROOT, run, setUpProject, temporaryFolder, tool, write } from './project.js';
+import { ROOT, run, TSC, write } from './commands.js';
+import { configure, DIALECTS, INSTALLATION, newProject } from './project.js';
 
-const folder = temporaryFolder();
-beforeAll(() => setUpProject(folder));
+const folder = newProject();
+cpSync(join(ROOT, 'examples'), join(folder, 'examples'), { recursive: true });
+for (const example of pages().flatMap((page) => examplesIn(page)))
+  write(folder, `manual/${moduleName(example)}`, `${example.code}export {};`);
+const mistakes = readFileSync(join(folder, 'mistakes.ts'), 'utf8');
+write(folder, 'exposed.ts', mistakes.replaceAll('@ts-expect-error', ''));
 
-function errorsIn(include: string[], options: object): string {
-  configure(folder, include, options);
-  const { stdout, stderr } = run(folder, tool('tsc'));
-  return stdout + stderr;
+function errorsIn(version: 5 | 7, include: string[], options: object, project = folder): string {
+  configure(project, include, options);
+  const { status, stdout, stderr } = run(project, process.execPath, TSC[version]);
+  return status === 0 ? '' : `${stdout}${stderr}exit ${status}`;
 }
 
 describe.each(DIALECTS)('with $dialect decorators', ({ options }) => {
-  test('correct use compiles, and its declarations can be emitted and used', () => {
-    expect(errorsIn(['decorated.ts', 'defined.ts'], { ...options, declaration: true })).toBe('');
-    expect(errorsIn(['out/*.d.ts'], { noEmit: true, skipLibCheck: false, outDir: 'elsewhere' })).toBe('');
+  describe.each([5, 7] as const)('and TypeScript %i', (version) => {
+    test('the fixtures, the manual and the examples compile, and every mistake is an error', () => {
+      const include = ['behaviour.ts', 'decorated.ts', 'defined.ts', 'mistakes.ts', 'manual', 'examples'];
+      expect(errorsIn(version, include, { ...options, declaration: true })).toBe('');
+    });
   });
 
   test('correct use compiles under the strictest options', () => {
@@ -27,43 +34,37 @@ describe.each(DIALECTS)('with $dialect decorators', ({ options }) => {
       verbatimModuleSyntax: true,
       noEmit: true,
     };
-    expect(errorsIn(['decorated.ts', 'defined.ts'], { ...options, ...strictest })).toBe('');
-  });
-
-  test('every mistake is an error', () => {
-    expect(errorsIn(['mistakes.ts'], { ...options, noEmit: true })).toBe('');
+    expect(errorsIn(7, ['decorated.ts', 'defined.ts'], { ...options, ...strictest })).toBe('');
   });
 
   test('the errors say what is wrong', () => {
-    write(
-      folder,
-      'exposed.ts',
-      readFileSync(join(folder, 'mistakes.ts'), 'utf8').replaceAll('@ts-expect-error', ''),
-    );
-    const errors = errorsIn(['exposed.ts'], { ...options, noEmit: true });
+    const errors = errorsIn(7, ['exposed.ts'], { ...options, noEmit: true });
     expect(errors).toContain(`{ 'the property should have the type': bigint; }`);
     expect(errors).toContain(`{ 'an option names a field that does not exist': "header.szie"; }`);
     expect(errors).toContain(`'m' does not exist in type 'Init<Target>'`);
   });
+});
 
-  test('the examples of the manual compile', () => {
-    for (const example of pages().flatMap((page) => examplesIn(page)))
-      write(folder, `manual/${moduleName(example)}`, `${example.code}export {};`);
-    expect(errorsIn(['manual'], { ...options, noEmit: true })).toBe('');
-  });
+test("a user's declarations, and the library's, are sound in themselves", () => {
+  expect(errorsIn(7, ['defined.ts'], { declaration: true, outDir: 'declared' })).toBe('');
+  expect(errorsIn(7, ['declared/*.d.ts'], { noEmit: true, skipLibCheck: false })).toBe('');
+});
 
-  test('the example programs compile', () => {
-    cpSync(join(ROOT, 'examples'), join(folder, 'examples'), { recursive: true });
-    expect(errorsIn(['examples'], { ...options, noEmit: true })).toBe('');
-  });
+test.each([
+  [5, { module: 'commonjs', esModuleInterop: true }],
+  [7, { module: 'node16' }],
+  [7, { module: 'preserve' }],
+] as const)('TypeScript %i finds the declarations from CommonJS with %j', (version, options) => {
+  const project = newProject('commonjs');
+  expect(errorsIn(version, ['defined.ts'], { ...options, declaration: true }, project)).toBe('');
 });
 
 test('the declarations have no any', () => {
-  const dist = join(folder, 'node_modules/wirestruct/dist');
-  const files = readdirSync(dist, { recursive: true, encoding: 'utf8' }).filter((name) =>
+  const types = join(INSTALLATION, 'node_modules/wirestruct/dist/types');
+  const files = readdirSync(types, { recursive: true, encoding: 'utf8' }).filter((name) =>
     name.endsWith('.d.ts'),
   );
-  const code = (name: string) => readFileSync(join(dist, name), 'utf8').replace(/\/\*[\s\S]*?\*\//g, '');
+  const code = (name: string) => readFileSync(join(types, name), 'utf8').replace(/\/\*[\s\S]*?\*\//g, '');
   expect(files).toContain('index.d.ts');
   expect(files.filter((name) => /\bany\b(?![?:(])/.test(code(name)))).toEqual([]);
 });

@@ -1,0 +1,114 @@
+// Builds the package:
+//   dist/esm    ES modules, for bundlers and browsers
+//   dist/node   the same as CommonJS, with an ES module in front of each entry point
+//   dist/cli    the command, which uses dist/node
+//   dist/types  the declarations
+// Records of one copy of the library are strangers to another, so on Node `import` and `require` must share
+// one. Only CommonJS can be that copy on every Node 20, and it also loads faster.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build, transform } from 'esbuild';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const DIST = join(ROOT, 'dist');
+const LIBRARY = Object.fromEntries(
+  Object.entries({ index: 'index', net: 'net/index', testing: 'testing/index' }).filter(([, path]) =>
+    existsSync(join(ROOT, `src/${path}.ts`)),
+  ),
+);
+const COMMAND = existsSync(join(ROOT, 'src/cli/main.ts')) ? { main: 'cli/main' } : {};
+
+function emit(path, text, mode) {
+  mkdirSync(dirname(join(DIST, path)), { recursive: true });
+  writeFileSync(join(DIST, path), text, { mode });
+}
+
+/**
+ * Tables, errors and `select` show a protocol's class name, so it has to outlive this bundler and a user's
+ * minifier. The option `keepNames` would also rename every closure each time that one is made.
+ */
+const keepProtocolNames = {
+  name: 'keep-protocol-names',
+  setup({ onLoad }) {
+    onLoad({ filter: /[\\/]src[\\/]net[\\/].*\.ts$/ }, ({ path }) => {
+      const source = readFileSync(path, 'utf8');
+      const renames = [...source.matchAll(/^(?:export )?(?:abstract )?class (\w+)/gm)].map(
+        ([, name]) => `Object.defineProperty(${name}, 'name', { value: '${name}' });`,
+      );
+      return { contents: [source, ...renames].join('\n'), loader: 'ts' };
+    });
+  },
+};
+
+async function bundle() {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: Object.entries({ ...LIBRARY, ...COMMAND }).map(([out, path]) => ({
+      in: `src/${path}.ts`,
+      out,
+    })),
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'neutral',
+    target: 'es2022',
+    external: ['node:*', 'reflect-metadata', 'tsx'],
+    plugins: [keepProtocolNames],
+    outdir: 'dist',
+    write: false,
+    metafile: true,
+  });
+  return new Map(
+    outputFiles.map(({ path, text }) => {
+      const { imports, exports } = metafile.outputs[`dist/${basename(path)}`];
+      const needs = imports.filter(({ external }) => !external).map((file) => basename(file.path));
+      return [basename(path), { text, needs, exports }];
+    }),
+  );
+}
+
+async function emitCode() {
+  const files = await bundle();
+  const library = new Set(Object.keys(LIBRARY).map((name) => `${name}.js`));
+  for (const name of library) for (const needed of files.get(name).needs) library.add(needed);
+
+  for (const [name, { text }] of files) {
+    if (library.has(name)) {
+      emit(`esm/${name}`, text);
+      emit(`node/${name}`, await toCommonJs(text));
+    } else {
+      const linked = text.replace(/"\.\/([\w-]+\.js)"/g, (path, file) =>
+        library.has(file) ? `"../node/${file}"` : path,
+      );
+      emit(`cli/${name}`, linked, 0o755);
+    }
+  }
+  for (const name of Object.keys(LIBRARY)) {
+    const names = files.get(`${name}.js`).exports.join(',\n  ');
+    emit(
+      `node/${name}.mjs`,
+      `import library from './${name}.js';\n\nexport const {\n  ${names},\n} = library;\n`,
+    );
+  }
+  emit('node/package.json', '{ "type": "commonjs" }\n');
+}
+
+async function toCommonJs(text) {
+  const { code } = await transform(text, { format: 'cjs', platform: 'node', banner: "'use strict';" });
+  return code;
+}
+
+function emitTypes() {
+  const tsc = join(createRequire(import.meta.url).resolve('typescript/package.json'), '../bin/tsc');
+  execFileSync(process.execPath, [tsc, '-p', 'src', '--noCheck'], { cwd: ROOT, stdio: 'inherit' });
+  rmSync(join(DIST, 'types/cli'), { recursive: true, force: true });
+  for (const path of Object.values(LIBRARY)) emit(`types/${path}.d.mts`, "export * from './index.js';\n");
+  emit('types/package.json', '{ "type": "commonjs" }\n');
+}
+
+rmSync(DIST, { recursive: true, force: true });
+await emitCode();
+emitTypes();
