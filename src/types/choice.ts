@@ -25,7 +25,7 @@ import type {
 } from './options.js';
 
 /** The selector's value that a case's key stands for; `undefined` if its field cannot hold that. */
-function valueOfKey({ codec }: Field, key: string): unknown {
+export function valueOfKey({ codec }: Field, key: string): unknown {
   if (codec.range()) return /^-?\d+$/.test(key) ? codec.normalize(BigInt(key)) : undefined;
   const number = /^-?\d+$/.test(key) ? codec.normalize(Number(key)) : undefined;
   const boolean = key === 'true' || key === 'false' ? key === 'true' : undefined;
@@ -91,11 +91,15 @@ export class ChoiceCodec extends Codec {
     return codec;
   }
 
-  read(reader: Reader): unknown {
-    const selected = this.select(reader);
+  selectedCase(cursor: Cursor): Codec {
+    const selected = this.select(cursor);
     const codec = this.caseFor(selected);
     if (!codec) throw this.noCase(selected);
-    return this.enter(reader, codec).read(reader);
+    return codec;
+  }
+
+  read(reader: Reader): unknown {
+    return this.enter(reader, this.selectedCase(reader)).read(reader);
   }
 
   /** The key of the one case that suits a value which the selected case does not. */

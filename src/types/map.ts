@@ -63,7 +63,7 @@ export class MapCodec extends UserValueCodec {
     }
   }
 
-  private decode(cursor: Cursor, raw: unknown): unknown {
+  decode(cursor: Cursor, raw: unknown): unknown {
     return this.convert(cursor, this.decoder, raw, 'encoding');
   }
 

@@ -1,0 +1,61 @@
+// What a declaration gives away about the values that are worth trying for a field.
+import { allParts, type Codec } from '../struct/codec.js';
+import type { Field, Layout } from '../struct/layout.js';
+import { reachableLayouts } from '../struct/reachable.js';
+import { ArrayCodec } from '../types/array-codec.js';
+import { ChoiceCodec, valueOfKey } from '../types/choice.js';
+import { Checked } from '../types/modifiers.js';
+
+/** The values of a selector, each with the case that it picks. */
+export interface Selection {
+  readonly cases: readonly (readonly [value: unknown, codec: Codec])[];
+  readonly hasDefault: boolean;
+}
+
+const LITERAL = /(?<![\w$.])(0[xob][\da-f]+|\d+(?:e\d+)?)|"([^"\\]*)"|'([^'\\]*)'/gi;
+
+/** The numbers and strings in some functions' source: `type === 17` is seldom true by chance. */
+export function literalsIn(functions: readonly unknown[]): (number | string)[] {
+  return functions
+    .filter((given) => typeof given === 'function')
+    .flatMap((given) => [...Function.prototype.toString.call(given).matchAll(LITERAL)])
+    .map(([, number, double, single]) => (number ? Number(number) : (double ?? single)));
+}
+
+function functionsOf(codec: Codec): unknown[] {
+  if (codec instanceof ChoiceCodec) return [codec.callback];
+  if (codec instanceof ArrayCodec) return [codec.ending.until];
+  return codec instanceof Checked ? [codec.validator] : [];
+}
+
+export class Hints {
+  /** For a length or a count: its least value that stands for no negative amount. */
+  readonly leastAmounts = new Map<Field, number>();
+  readonly selections = new Map<Field, Selection>();
+  readonly literals = new Map<Layout, (number | string)[]>();
+
+  constructor(root: Layout) {
+    for (const layout of reachableLayouts(root)) {
+      const codecs = layout.fields.flatMap((field) => allParts(field.codec));
+      const choices = codecs.filter((codec) => codec instanceof ChoiceCodec);
+      const functions = [
+        layout.order,
+        ...layout.fields.map(({ when }) => when),
+        ...codecs.flatMap(functionsOf),
+      ];
+      const keys = choices.flatMap(({ link, cases }) => (link ? [] : [...cases.keys()]));
+      this.literals.set(layout, [
+        ...literalsIn(functions),
+        ...keys.map((key) => (/^-?\d+$/.test(key) ? Number(key) : key)),
+      ]);
+      for (const [link, field] of layout.linked) {
+        const choice = choices.find((codec) => codec.link === link);
+        if (choice) {
+          const cases = [...choice.cases].map(([key, codec]) => [valueOfKey(field, key), codec] as const);
+          this.selections.set(field, { cases, hasDefault: choice.fallback !== undefined });
+        } else
+          this.leastAmounts.set(field, link.scale > 0 ? Math.max(0, Math.ceil(-link.add / link.scale)) : 0);
+      }
+    }
+  }
+}
