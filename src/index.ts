@@ -30,13 +30,13 @@ export type {
   Surroundings,
   WriteOptions,
 } from './record/options.js';
-export { configure, type Settings } from './record/settings.js';
 export { Struct, type StructClass } from './record/struct.js';
 export { type TlvClass, type TlvOptions, tlv } from './record/tlv.js';
 export { type From, from } from './struct/link.js';
 export type { Path } from './struct/path.js';
 export { type Pin, pin } from './struct/pin.js';
 export type { FieldRef, Scope } from './struct/scope.js';
+export { configure, type Settings } from './struct/settings.js';
 export { ipv4Address, ipv6Address, mac, oui } from './types/addresses.js';
 export { array } from './types/arrays.js';
 export { bits } from './types/bits.js';

@@ -20,6 +20,8 @@ export function join(parts: readonly Code[], separator: Code): Code {
   return new Code(parts.map((part) => part.text).join(separator.text));
 }
 
+let moduleCount = 0;
+
 /** One generated module: its functions, and the values that they get by reference. */
 export class Module {
   private readonly references = new Map<unknown, Code>();
@@ -47,8 +49,9 @@ export class Module {
     const bindings = [...this.references.values()].map(
       (name, index) => js`const ${name} = values[${index}];`,
     );
+    // Modules of the same text would share what the engine learns about them, and so run as generic code.
     const source = join(
-      [js`'use strict';`, ...bindings, ...this.statements, js`return (${result});`],
+      [js`'use strict'; // ${moduleCount++}`, ...bindings, ...this.statements, js`return (${result});`],
       js`\n`,
     );
     return new Function('values', source.text)([...this.references.keys()]);

@@ -1,7 +1,7 @@
 // Records are made by a generated constructor that shares the class's prototype: it gives them all their
 // properties at once, and skips the class's own constructor, which costs many times a whole parse.
 import type { Layout } from '../struct/layout.js';
-import { birthLinks, type Values } from '../struct/notes.js';
+import { birthLinks, type Home } from '../struct/notes.js';
 import { join, js, Module } from './code.js';
 
 const makers = new WeakMap<Layout, unknown>();
@@ -21,19 +21,19 @@ export function makerOf(layout: Layout): unknown {
 }
 
 /**
- * A class whose `new Linker(record, parent)` gives a record a private link to its parent. Each record class
+ * A class whose `new Linker(record, home)` gives a record a private link to its home. Each record class
  * has its own, because code that stamps objects of one shape only is many times faster.
  */
 export function linkerOf({ type: { prototype } }: Layout): unknown {
   if (!linkers.has(prototype)) {
-    const linker = new Module().run<{ parentOf(record: object): Values | undefined }>(js`
+    const linker = new Module().run<{ homeOf(record: object): Home | undefined }>(js`
       class extends class extends null { constructor(record) { return record; } } {
-        #parent;
-        constructor(record, parent) { super(record); this.#parent = parent; }
-        static parentOf(record) { return #parent in record ? record.#parent : undefined; }
+        #home;
+        constructor(record, home) { super(record); this.#home = home; }
+        static homeOf(record) { return #home in record ? record.#home : undefined; }
       }`);
     linkers.set(prototype, linker);
-    birthLinks.set(prototype, linker.parentOf);
+    birthLinks.set(prototype, linker.homeOf);
   }
   return linkers.get(prototype);
 }

@@ -46,9 +46,9 @@ export class ReadBody extends Body {
     const args = layout.fields.map((field) => this.values.get(field) ?? js`undefined`);
     this.lines[this.makeAt] = layout.stateful
       ? js`const r = ${this.ref(emptyRecord)}(${this.ref(layout)}); ${join(stores, js` `)}
-           if (parent !== undefined) ${this.ref(setParent)}(r, parent);`
+           if (parent !== 0) ${this.ref(setParent)}(r, parent);`
       : js`const r = new ${this.ref(makerOf(layout))}(${join(args, js`, `)});
-           if (parent !== undefined) new ${this.ref(linkerOf(layout))}(r, parent);`;
+           if (parent !== 0) new ${this.ref(linkerOf(layout))}(r, parent);`;
     this.makeAt = undefined;
     return js`r`;
   }

@@ -1,8 +1,8 @@
 // Each class gets `function (b, p, e, parent, room, c)`, which gives the record and leaves its end in `end`.
-// `room` is how many more levels may nest.
+// `parent` is its `Home`, and `room` is how many more levels may nest.
 import { allParts } from '../struct/codec.js';
 import type { Checksum, Field, Layout, Run, Variants } from '../struct/layout.js';
-import { setPinned } from '../struct/notes.js';
+import { setParent, setPinned } from '../struct/notes.js';
 import { same } from '../struct/values.js';
 import { clearFields } from '../walk/bitfields.js';
 import { readRecord } from '../walk/read-record.js';
@@ -11,6 +11,12 @@ import { ReadBody } from './read-body.js';
 import { readBits, readValue } from './read-types.js';
 import { checkRuns, differs, Marks } from './shared.js';
 import { NO_TEMPLATE, orElse, type Unit } from './unit.js';
+
+/**
+ * Never runs, but makes a function too long for V8 to inline. Inlined into a `try` block, linking a nested
+ * record is not optimised, and an array of small records takes three times as long.
+ */
+const BALLAST = js`if (b === null) return [${join(new Array(64).fill(js`b`), js`,`)}];`;
 
 /** `outermost` lets the record end in the middle of a byte. */
 export function readerFor(
@@ -27,11 +33,14 @@ export function readerFor(
     return js`c.moveTo(p, e, ${limited}, room + 1); c.order = ${little};
       const r = ${unit.ref(readRecord)}(c, ${unit.ref(layout)});
       if (c.pos % 1 !== 0) ${unit.giveUp}
+      if (parent !== 0) ${unit.ref(setParent)}(r, parent);
       end = c.pos; return r;`;
   };
   return unit.functionFor('read', layout, `${little} ${limited} ${outermost}`, (name) => {
     const statements = orElse(() => recordCode(makeBody(), outermost), byWalker);
-    return js`function ${name}(b, p, e, parent, room, c) {\nif (room < 1) ${unit.giveUp}\n${statements}\n}`;
+    const nests = layout.fields.some((field) => allParts(field.codec).some((part) => part.isRecord));
+    const ballast = outermost && (nests || unit.hasCursor) ? BALLAST : js``;
+    return js`function ${name}(b, p, e, parent, room, c) {${ballast}\nif (room < 1) ${unit.giveUp}\n${statements}\n}`;
   });
 }
 

@@ -1,5 +1,6 @@
 // One template a type. Each emits the statements that read a value, and gives the variable that holds it.
 import { copyOf, findBytes, startsWith, viewOf } from '../io/bytes.js';
+import { scratch } from '../io/numbers.js';
 import type { Codec } from '../struct/codec.js';
 import { copyValue, same } from '../struct/values.js';
 import { ArrayCodec } from '../types/array-codec.js';
@@ -9,6 +10,7 @@ import { BytesCodec } from '../types/bytes.js';
 import { ChoiceCodec } from '../types/choice.js';
 import type { Extent, Prefix } from '../types/extent.js';
 import { FixedCodec } from '../types/fixed.js';
+import { FloatCodec } from '../types/floats.js';
 import { IntegerCodec } from '../types/integers.js';
 import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
@@ -32,9 +34,9 @@ export function readValue(codec: Codec, body: ReadBody): Code {
   return value;
 }
 
-function signExtend(unsigned: Code, width: number, body: ReadBody): Code {
-  if (width <= 32) return body.hold(js`${unsigned} << ${32 - width} >> ${32 - width}`);
-  const value = body.hold(unsigned);
+function signExtend(bits: Code, width: number, body: ReadBody): Code {
+  if (width <= 32) return body.hold(js`${bits} << ${32 - width} >> ${32 - width}`);
+  const value = body.hold(bits);
   return body.hold(js`${value} >= ${2 ** (width - 1)} ? ${value} - ${2 ** width} : ${value}`);
 }
 
@@ -49,16 +51,40 @@ function readFixed(codec: FixedCodec, body: ReadBody): Code {
   return value;
 }
 
-function readInteger(codec: IntegerCodec, body: ReadBody): Code {
-  const { size, signed } = codec;
-  if (size === 8) return readFixed(codec, body);
+/** An expression for `size` bytes at offset `at`, as an unsigned number in the byte order in force. */
+function unsigned(body: ReadBody, size: number, at: (little: boolean) => number): Code {
+  const inOrder = (little: boolean): Code => body.assemble(body.pieces(at(little), size * 8, little));
+  if (size === 1 || typeof body.order === 'boolean') return inOrder(body.order === true);
+  return js`(${body.little()} ? ${inOrder(true)} : ${inOrder(false)})`;
+}
+
+/** Loads 4 or 8 bytes into the scratch view, little-endian. */
+function loadScratch(body: ReadBody, size: number): Code {
   const at = body.take(size);
-  const inOrder = (little: boolean): Code => body.assemble(body.pieces(at, size * 8, little));
-  const isKnown = size === 1 || typeof body.order === 'boolean';
-  const unsigned = isKnown
-    ? inOrder(body.order === true)
-    : js`(${body.little()} ? ${inOrder(true)} : ${inOrder(false)})`;
-  return signed ? signExtend(unsigned, size * 8, body) : body.hold(unsigned);
+  for (let low = 0; low < size; low += 4) {
+    const word = unsigned(body, 4, (little) => at + (little ? low : size - 4 - low));
+    body.emit(js`${body.ref(scratch)}.setUint32(${low}, ${word}, true);`);
+  }
+  return body.ref(scratch);
+}
+
+function readInteger({ size, signed }: IntegerCodec, body: ReadBody): Code {
+  if (size === 8)
+    return body.hold(js`${loadScratch(body, size)}.${signed ? js`getBigInt64` : js`getBigUint64`}(0, true)`);
+  const at = body.take(size);
+  const value = unsigned(body, size, () => at);
+  return signed ? signExtend(value, size * 8, body) : body.hold(value);
+}
+
+function readFloat(codec: FloatCodec, body: ReadBody): Code {
+  const { size } = codec;
+  if (size === 2 || body.layout.bitfieldSize !== undefined) return readFixed(codec, body);
+  const at = body.position;
+  const value = body.hold(
+    js`${loadScratch(body, size)}.${size === 4 ? js`getFloat32` : js`getFloat64`}(0, true)`,
+  );
+  body.giveUpIf(js`${value} !== ${value} && ${body.ref(codec)}.isOdd(b, ${at}, ${body.little()}, ${value})`);
+  return value;
 }
 
 export function readBits(width: number, body: ReadBody): Code {
@@ -160,6 +186,7 @@ function readNested(codec: RecordCodec, body: ReadBody): Code {
 const templates = new Templates<[ReadBody], Code>()
   .on(FixedCodec, readFixed)
   .on(IntegerCodec, readInteger)
+  .on(FloatCodec, readFloat)
   .on(FlagCodec, (_, body) => body.hold(js`${readBits(1, body)} === 1`))
   .on(BitsCodec, ({ width, signed }, body) =>
     signed ? signExtend(readBits(width, body), width, body) : body.hold(readBits(width, body)),

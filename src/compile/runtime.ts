@@ -35,16 +35,21 @@ export function setVarint(bytes: Uint8Array, at: number, signed: boolean, value:
   }
 }
 
-export function isAscii(text: string): boolean {
+/** Writes text as if it were ASCII, and tells whether it was. */
+export function setAscii(bytes: Uint8Array, at: number, text: string): boolean {
   let seen = 0;
-  for (let index = 0; index < text.length; index++) seen |= text.charCodeAt(index);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    seen |= code;
+    bytes[at + index] = code;
+  }
   return seen < 0x80;
 }
 
-/** Writes bytes, or text that is all ASCII. */
-export function setContent(bytes: Uint8Array, at: number, content: string | Uint8Array): void {
-  if (typeof content !== 'string') bytes.set(content, at);
-  else for (let index = 0; index < content.length; index++) bytes[at + index] = content.charCodeAt(index);
+export function setBytes(bytes: Uint8Array, at: number, content: Uint8Array): void {
+  // For a few bytes a loop is cheaper than the call.
+  if (content.length > 8) bytes.set(content, at);
+  else for (let index = 0; index < content.length; index++) bytes[at + index] = content[index];
 }
 
 export function hasOddBytes(record: Values): boolean {

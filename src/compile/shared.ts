@@ -2,6 +2,8 @@
 import type { Amount } from '../struct/amount.js';
 import type { Codec } from '../struct/codec.js';
 import type { Checksum, Field, Layout } from '../struct/layout.js';
+import { measureLayout } from '../struct/measure.js';
+import { reachableLayouts } from '../struct/reachable.js';
 import { same } from '../struct/values.js';
 import type { ChoiceCodec } from '../types/choice.js';
 import type { Converter } from '../types/map.js';
@@ -10,6 +12,12 @@ import { covered } from '../walk/checksums.js';
 import type { Body } from './body.js';
 import { type Code, join, js } from './code.js';
 import { NO_TEMPLATE } from './unit.js';
+
+/** The size of a class in which every class has a fixed one, so that one check of the room serves them all. */
+export function rigidSize(layout: Layout): number | undefined {
+  const sizes = reachableLayouts(layout).map((inner) => measureLayout(inner).fixed);
+  return sizes.includes(undefined) || Number(sizes[0]) % 1 !== 0 ? undefined : sizes[0];
+}
 
 /** For a template that hands a position to other code, which knows nothing of a `Bitfield`'s reversal. */
 export function inWholeBytes(body: Body): void {

@@ -1,5 +1,7 @@
 import { Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
+import { declarations } from '../struct/metadata.js';
+import { engine } from '../struct/settings.js';
 import { type Code, js, Module } from './code.js';
 
 /** What generated code throws at anything but plain, valid data. The walker then runs and explains. */
@@ -57,4 +59,19 @@ export function orElse(generate: () => Code, fallback: () => Code): Code {
     if (error !== NO_TEMPLATE) throw error;
     return fallback();
   }
+}
+
+/** Generates without a cursor, and again with one if something turned out to need it. */
+export function build<Result>(generate: (unit: Unit) => Code): Result {
+  const plain = new Unit(false);
+  const entry = generate(plain);
+  if (!plain.wantsCursor) return plain.run(entry);
+  const unit = new Unit(true);
+  return unit.run(generate(unit));
+}
+
+/** A condition for code that stands in for a class's method: whether it may still do so for `type`. */
+export function isCurrent(unit: Unit, layout: Layout, type: Code): Code {
+  const unchanged = js`${unit.ref(declarations)}.version === ${declarations.version}`;
+  return js`${type} === ${unit.ref(layout.type)} && ${unchanged} && ${unit.ref(engine)}.compile`;
 }

@@ -5,9 +5,13 @@ import type { Link } from '../struct/link.js';
 import { Body, type Piece } from './body.js';
 import { type Code, js } from './code.js';
 import { deriveInteger, hasOddBytes } from './runtime.js';
+import { rigidSize } from './shared.js';
 import type { Unit } from './unit.js';
 
 export class WriteBody extends Body {
+  /** Whether room has been made already for what is being written. */
+  roomy: boolean;
+
   constructor(
     unit: Unit,
     layout: Layout,
@@ -16,10 +20,11 @@ export class WriteBody extends Body {
     readonly writerFor: (layout: Layout, little: boolean) => Code,
   ) {
     super(unit, layout, inherited);
+    this.roomy = !unit.hasCursor && rigidSize(layout) !== undefined;
   }
 
   protected ensure(size: Code): Code {
-    return js`if (p + ${size} > b.length) b = c.grow(p + ${size});`;
+    return this.roomy ? js`` : js`if (p + ${size} > b.length) b = c.grow(p + ${size});`;
   }
 
   protected locate(): Code {

@@ -1,4 +1,4 @@
-// Each class gets `function (c, r, p)`, which is one pass over the record and gives the position after it.
+// Each class gets `function (c, r, p, b)`, which is one pass over the record and gives the position after it.
 import { allParts } from '../struct/codec.js';
 import type { Checksum, Field, Layout, Run } from '../struct/layout.js';
 import { kept } from '../struct/notes.js';
@@ -25,7 +25,7 @@ export function writerFor(unit: Unit, layout: Layout, little: boolean, outermost
       return c.pos;`;
   };
   return unit.functionFor('write', layout, `${little} ${outermost}`, (name) => {
-    return js`function ${name}(c, r, p) {\n${orElse(() => recordCode(makeBody(), outermost), byWalker)}\n}`;
+    return js`function ${name}(c, r, p, b) {\n${orElse(() => recordCode(makeBody(), outermost), byWalker)}\n}`;
   });
 }
 
@@ -33,7 +33,7 @@ function recordCode(body: WriteBody, outermost: boolean): Code {
   const { layout } = body;
   const marks = new Marks(body, layout);
   checkRuns(layout);
-  body.emit(js`const start = p; let b = c.bytes;`);
+  body.emit(js`const start = ${outermost ? js`p = 0` : js`p`};`);
   body.enter();
   if (layout.bitfieldSize === undefined) writeSequence(body, marks);
   else writeBitfield(body);
@@ -118,7 +118,7 @@ function writeBitfield(body: WriteBody): void {
   const size = layout.bitfieldSize as number;
   if (typeof body.order !== 'boolean') throw NO_TEMPLATE;
   body.giveUpIf(js`${body.ref(kept)}(r, ${UNUSED_BITS}) !== undefined`);
-  body.emit(js`b = c.grow(p + ${size});`);
+  if (!body.roomy) body.emit(js`b = c.grow(p + ${size});`);
   for (let index = 0; index < size; index++) body.emit(js`${body.byte(index)} = 0;`);
   body.reversed = body.order !== layout.lsb;
   body.order = layout.lsb;

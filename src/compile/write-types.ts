@@ -1,5 +1,6 @@
 // One template a type. Each emits the statements that check and write the value in a variable.
 import { findBytes, isBytes, startsWith } from '../io/bytes.js';
+import { scratch } from '../io/numbers.js';
 import { allParts, type Codec, type IntegerRange } from '../struct/codec.js';
 import type { Layout } from '../struct/layout.js';
 import { isPinned } from '../struct/notes.js';
@@ -11,6 +12,7 @@ import { BytesCodec } from '../types/bytes.js';
 import { ChoiceCodec } from '../types/choice.js';
 import type { Extent, Prefix } from '../types/extent.js';
 import { FixedCodec } from '../types/fixed.js';
+import { FloatCodec } from '../types/floats.js';
 import { IntegerCodec } from '../types/integers.js';
 import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
@@ -22,8 +24,8 @@ import { UserValueCodec } from '../types/user-values.js';
 import { VarintCodec } from '../types/varints.js';
 import { isApplicable } from './applicable.js';
 import { type Code, js } from './code.js';
-import { hasSlack, isAscii, setContent, setVarint } from './runtime.js';
-import { caseArms, convert, differs, gapSize, inWholeBytes, skippedBits } from './shared.js';
+import { hasSlack, setAscii, setBytes, setVarint } from './runtime.js';
+import { caseArms, convert, differs, gapSize, inWholeBytes, rigidSize, skippedBits } from './shared.js';
 import { Templates } from './templates.js';
 import type { WriteBody } from './write-body.js';
 
@@ -58,21 +60,57 @@ function writeFixed(codec: FixedCodec, body: WriteBody, value: Code): void {
   );
 }
 
+/** Writes the low `size` bytes of a number at offset `at`, in the byte order in force. */
+function scatterBytes(body: WriteBody, size: number, at: (little: boolean) => number, value: Code): void {
+  const inOrder = (little: boolean): void => body.scatter(body.pieces(at(little), size * 8, little), value);
+  const isKnown = size === 1 || typeof body.order === 'boolean';
+  if (!isKnown) body.emit(js`if (${body.little()}) {`);
+  inOrder(body.order !== false);
+  if (isKnown) return;
+  body.emit(js`} else {`);
+  inOrder(false);
+  body.emit(js`}`);
+}
+
+/** Writes the 4 or 8 little-endian bytes of the scratch view. */
+function storeScratch(body: WriteBody, size: number, at: number): void {
+  // Both are taken out first, as a byte order function may use the view too.
+  const words = (size === 4 ? [0] : [0, 4]).map((low) =>
+    body.hold(js`${body.ref(scratch)}.getInt32(${low}, true)`),
+  );
+  for (const [index, word] of words.entries())
+    scatterBytes(body, 4, (little) => at + (little ? index * 4 : size - 4 - index * 4), word);
+}
+
 function writeInteger(codec: IntegerCodec, body: WriteBody, value: Code): void {
+  const { size, signed } = codec;
+  const at = body.take(size);
+  if (size < 8) {
+    checkInteger(body, value, codec.range());
+    scatterBytes(body, size, () => at, value);
+    return;
+  }
+  body.giveUpIf(
+    js`typeof ${value} !== 'bigint' || BigInt.${signed ? js`asIntN` : js`asUintN`}(64, ${value}) !== ${value}`,
+  );
+  body.emit(js`${body.ref(scratch)}.setBigUint64(0, ${value}, true);`);
+  storeScratch(body, size, at);
+}
+
+function writeFloat(codec: FloatCodec, body: WriteBody, value: Code): void {
   const { size } = codec;
-  if (size === 8) {
+  if (size === 2 || body.layout.bitfieldSize !== undefined) {
     writeFixed(codec, body, value);
     return;
   }
   const at = body.take(size);
-  checkInteger(body, value, codec.range());
-  const isKnown = size === 1 || typeof body.order === 'boolean';
-  if (!isKnown) body.emit(js`if (${body.little()}) {`);
-  body.scatter(body.pieces(at, size * 8, body.order !== false), value);
-  if (isKnown) return;
+  const stored = size === 4 ? js`Math.fround(${value})` : value;
+  body.emit(js`if (typeof ${value} === 'number' && Number.isFinite(${stored})) {`);
+  body.emit(js`${body.ref(scratch)}.${size === 4 ? js`setFloat32` : js`setFloat64`}(0, ${value}, true);`);
+  storeScratch(body, size, at);
   body.emit(js`} else {`);
-  body.scatter(body.pieces(at, size * 8, false), value);
-  body.emit(js`}`);
+  body.giveUpIfOdd(codec);
+  body.emit(js`${body.ref(codec)}.set(b, p + ${at}, ${body.little()}, ${value}); }`);
 }
 
 export function writeBits(width: number, body: WriteBody, value: Code): void {
@@ -102,7 +140,7 @@ function writeRun(extent: Extent, body: WriteBody, content: Code): void {
   const size = body.hold(js`${content}.length`);
   if (extent.prefix) writePrefix(extent.prefix, body, size);
   body.takeSome(size);
-  body.emit(js`${body.ref(setContent)}(b, p, ${content}); p += ${size};`);
+  body.emit(js`${body.ref(setBytes)}(b, p, ${content}); p += ${size};`);
   endExtent(extent, body, size);
 }
 
@@ -112,14 +150,30 @@ function writeString(codec: StringCodec, body: WriteBody, value: Code): void {
   body.giveUpIfOdd(codec);
   const size = filling && extent.length && !extent.length.link ? body.amount(extent.length) : js`undefined`;
   const encoded = js`${body.ref(codec)}.encode(${value}, ${size})`;
-  const direct = !filling && encoding.canonical && encoding.unit === 1;
-  writeRun(
-    extent,
-    body,
-    body.hold(
-      direct ? js`${value}.length < 64 && ${body.ref(isAscii)}(${value}) ? ${value} : ${encoded}` : encoded,
-    ),
-  );
+  const { prefix } = extent;
+  const direct =
+    !filling && encoding.canonical && encoding.unit === 1 && (!prefix || prefix.size !== undefined);
+  if (!direct) {
+    writeRun(extent, body, body.hold(encoded));
+    return;
+  }
+  // Short ASCII text goes straight into the output; only other text is encoded first.
+  const begun = prefix && body.hold(body.position);
+  if (prefix) body.take(prefix.size as number);
+  const length = body.hold(js`${value}.length`);
+  body.takeSome(length);
+  body.emit(js`if (${length} > 64 || !${body.ref(setAscii)}(b, p, ${value})) {`);
+  const bytes = body.hold(encoded);
+  body.emit(js`${length} = ${bytes}.length;`);
+  body.takeSome(length);
+  body.emit(js`b.set(${bytes}, p); } p += ${length};`);
+  if (begun) body.patch(begun, () => writePrefix(prefix, body, length));
+  endExtent(extent, body, length);
+}
+
+function strideOf(element: Codec): number | undefined {
+  const layouts = allParts(element).flatMap((part) => part.nested() ?? []);
+  return layouts.every((layout) => rigidSize(layout) !== undefined) ? element.measure().fixed : undefined;
 }
 
 function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
@@ -133,6 +187,10 @@ function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
   const list = body.unit.hasCursor ? body.hold(js`c.openList(${body.ref(codec)}, ${items})`) : undefined;
   const starts = lastBytes && body.hold(js`[]`);
   const index = body.unit.name('v');
+  const { roomy } = body;
+  const stride = body.unit.hasCursor ? undefined : strideOf(element);
+  if (stride !== undefined) body.takeSome(js`${count} * ${stride}`);
+  body.roomy ||= stride !== undefined;
   body.loop(js`for (let ${index} = 0; ${index} < ${count}; ${index}++)`, () => {
     const item = body.hold(js`${items}[${index}]`);
     const start = body.hold(js`p`);
@@ -144,12 +202,14 @@ function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
     if (lastItem !== undefined) body.giveUpIf(js`!(${differs(body, item, lastItem)})`);
     if (until) body.giveUpIf(js`Boolean(${body.call(until, [item], false)}) !== (${index} === ${count} - 1)`);
   });
+  body.roomy = roomy;
   if (list) body.emit(js`${list}.key = ${count};`);
   if (lastItem !== undefined) writeValue(element, body, body.hold(body.ref(lastItem)));
   if (lastBytes && starts) {
     body.takeSome(js`${lastBytes.length}`);
     body.emit(js`b.set(${body.ref(lastBytes)}, p); p += ${lastBytes.length}; c.called = true;`);
-    body.giveUpIf(js`${starts}.some((at) => ${body.ref(startsWith)}(c.bytes, at, ${body.ref(lastBytes)}))`);
+    body.emit(js`for (const at of ${starts})`);
+    body.giveUpIf(js`${body.ref(startsWith)}(b, at, ${body.ref(lastBytes)})`);
   }
   if (list) body.emit(js`c.closeList(${list});`);
   if (codec.toEnd) body.markGreedy();
@@ -160,13 +220,15 @@ function withVariants(layout: Layout): Layout[] {
 }
 
 function writeNested(codec: RecordCodec, body: WriteBody, value: Code): void {
+  const size = body.unit.hasCursor ? undefined : rigidSize(codec.nested());
   body.align();
+  if (size !== undefined) body.takeSome(js`${size}`);
   const type = body.hold(js`${value}.constructor`);
   for (const layout of withVariants(codec.nested())) {
     const write = body.inOrder(layout, (little) => body.writerFor(layout, little));
-    body.emit(js`if (${type} === ${body.ref(layout.type)}) p = ${write}(c, ${value}, p); else`);
+    body.emit(js`if (${type} === ${body.ref(layout.type)}) p = ${write}(c, ${value}, p, b); else`);
   }
-  body.emit(js`${body.unit.giveUp} b = c.bytes;`);
+  body.emit(js`${body.unit.giveUp} ${size === undefined ? js`b = c.bytes;` : js``}`);
 }
 
 function writeLimited(codec: Limited, body: WriteBody, value: Code): void {
@@ -189,6 +251,7 @@ function writeLimited(codec: Limited, body: WriteBody, value: Code): void {
 const templates = new Templates<[WriteBody, Code], void>()
   .on(FixedCodec, writeFixed)
   .on(IntegerCodec, writeInteger)
+  .on(FloatCodec, writeFloat)
   .on(FlagCodec, (_, body, value) => {
     body.giveUpIf(js`typeof ${value} !== 'boolean'`);
     writeBits(1, body, js`(${value} ? 1 : 0)`);

@@ -36,6 +36,7 @@ export function viewOf(bytes: Uint8Array, start: number, end: number): Uint8Arra
 
 export function copyOf(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array<ArrayBuffer> {
   const size = end - start;
+  if (size > 64 && bytes.constructor === Uint8Array && end <= bytes.length) return bytes.slice(start, end);
   const copy = new Uint8Array(size);
   // For a few bytes a loop is cheaper than making the view that `set` needs.
   if (size > 64) copy.set(viewOf(bytes, start, end));

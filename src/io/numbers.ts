@@ -1,5 +1,5 @@
 // One shared view: making a DataView for each value would cost more than reading a small record.
-const scratch = new DataView(new ArrayBuffer(8));
+export const scratch: DataView = new DataView(new ArrayBuffer(8));
 
 function load(bytes: Uint8Array, at: number, size: number): void {
   for (let index = 0; index < size; index++) scratch.setUint8(index, bytes[at + index]);

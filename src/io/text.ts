@@ -17,6 +17,10 @@ export interface Encoding {
 const LONE_SURROGATES = /\p{Cs}/gu;
 /** Below this many bytes a loop beats the call into `TextDecoder` or `TextEncoder`. */
 const SHORT = 32;
+/** How many arguments `fromCharCode` is given at most. */
+const CHUNK = 4096;
+/** One list for each short length, so that decoding allocates only the string. */
+const codeLists = Array.from({ length: SHORT }, (_, size) => new Array<number>(size).fill(0));
 
 function wellFormed(text: string, replace: boolean): string | undefined {
   const mended = text.replace(LONE_SURROGATES, '\ufffd');
@@ -37,17 +41,19 @@ function platformDecoder(label: string): Encoding['decode'] {
 
 /** Each byte as the character of that number; `undefined` if one is above `most`. */
 function decodeDirect(bytes: Uint8Array, start: number, end: number, most: number): string | undefined {
-  let text = '';
-  for (let at = start; at < end; at += 4096) {
-    const codes = new Array<number>(Math.min(4096, end - at));
-    for (let index = 0; index < codes.length; index++) {
-      const code = bytes[at + index];
-      if (code > most) return undefined;
-      codes[index] = code;
-    }
-    text += String.fromCharCode.apply(null, codes);
+  const size = end - start;
+  if (size > CHUNK) {
+    const middle = start + (size >>> 1);
+    const [head, tail] = [decodeDirect(bytes, start, middle, most), decodeDirect(bytes, middle, end, most)];
+    return head === undefined || tail === undefined ? undefined : head + tail;
   }
-  return text;
+  const codes = size < SHORT ? codeLists[size] : new Array<number>(size);
+  let seen = 0;
+  for (let index = 0; index < size; index++) {
+    codes[index] = bytes[start + index];
+    seen |= bytes[start + index];
+  }
+  return seen > most ? undefined : String.fromCharCode.apply(null, codes);
 }
 
 function encodeDirect(text: string, most: number): Uint8Array | undefined {

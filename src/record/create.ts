@@ -9,8 +9,9 @@ import { Draft } from '../walk/draft.js';
 import { seat } from '../walk/seat.js';
 import type { Writer } from '../walk/writer.js';
 import { build, checkClaims } from './editing.js';
-import { copyWritten, orderOption, throwFault, withBytes } from './engine.js';
+import { orderOption } from './engine.js';
 import type { Surroundings, WriteOptions } from './options.js';
+import { copyWritten, throwFault, withBytes } from './writing.js';
 
 /**
  * A record whose functions look at a parent or a context that it does not have yet is let through:
@@ -77,7 +78,6 @@ export function clone(record: Values): Values {
   const cursor = new Cursor();
   seat(cursor, record);
   Object.assign(ownNotes(copy), {
-    origin: 0,
     little: cursor.attempt(() => cursor.little),
     context: cursor.context,
   });

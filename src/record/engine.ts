@@ -1,24 +1,21 @@
 // Picks the engine. Compiled code goes first; when it gives up, the walker runs from the top and explains.
-import { compiledReader, compiledWriter } from '../compile/index.js';
+import { type Compiled, compiledFor } from '../compile/index.js';
 import { ParseError } from '../errors.js';
-import { type BytesLike, copyOf, inputBytes } from '../io/bytes.js';
+import { type BytesLike, inputBytes } from '../io/bytes.js';
 import { plural } from '../io/printable.js';
 import { describe, Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import { ownNotes, type Values } from '../struct/notes.js';
-import { isLittle, layoutOfRecord } from '../struct/resolve.js';
-import { Changes, FROZEN } from '../walk/changes.js';
+import { isLittle } from '../struct/resolve.js';
+import { engine } from '../struct/settings.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
 import { type ResolvedLimits, resolveLimits } from '../walk/limits.js';
 import { keepSpans, parseError, parseErrorAt, readRoot } from '../walk/read-root.js';
 import { Reader } from '../walk/reader.js';
-import { copyContext, copyRoot } from '../walk/seat.js';
+import { copyContext } from '../walk/seat.js';
 import { Region } from '../walk/slots.js';
-import { settle, UNSETTLED, type WritePlan, writeError } from '../walk/write-root.js';
-import type { Writer } from '../walk/writer.js';
 import { liveRef } from './field-ref.js';
-import type { ParseOptions, WriteOptions } from './options.js';
-import { engine } from './settings.js';
+import type { ParseOptions } from './options.js';
 
 /** The options of a read, checked. */
 export interface ReadPlan {
@@ -61,9 +58,12 @@ export function startOffset(bytes: Uint8Array, options: ParseOptions | undefined
 }
 
 /** Notes on a root record what writing it back has to know about how it was read. */
-export function rememberRead(record: Values, origin: number, little: boolean, context: unknown): void {
-  if (origin !== 0 || little || context !== undefined)
-    Object.assign(ownNotes(record), { origin, little, context });
+export function rememberRead(record: Values, little: boolean, context: unknown): void {
+  if (little || context !== undefined) Object.assign(ownNotes(record), { little, context });
+}
+
+export function fastPath(layout: Layout): Compiled | undefined {
+  return engine.compile ? compiledFor(layout) : undefined;
 }
 
 export function makeReader(
@@ -101,8 +101,7 @@ export function readCompiled(
   open = false,
   origin = 0,
 ): Values | undefined {
-  const compiled =
-    engine.compile && plan.context === undefined ? compiledReader(layout, plan.little) : undefined;
+  const compiled = plan.context === undefined ? fastPath(layout)?.reader(plan.little) : undefined;
   const record = compiled?.read(bytes, offset, plan, open, origin);
   if (compiled && record) {
     last.end = compiled.end;
@@ -127,16 +126,28 @@ function walk(layout: Layout, bytes: Uint8Array, offset: number, plan: ReadPlan)
   }
 }
 
-export function readAt(layout: Layout, bytes: Uint8Array, offset: number, plan: ReadPlan): Values {
+export function readAt(
+  layout: Layout,
+  bytes: Uint8Array,
+  offset: number,
+  plan: ReadPlan,
+  tried = false,
+): Values {
   const context = plan.context === undefined ? undefined : copyContext(plan.context, 1);
-  const record = readCompiled(layout, bytes, offset, plan) ?? walk(layout, bytes, offset, plan);
-  rememberRead(record, offset, plan.little, context);
+  const record =
+    (tried ? undefined : readCompiled(layout, bytes, offset, plan)) ?? walk(layout, bytes, offset, plan);
+  rememberRead(record, plan.little, context);
   return record;
 }
 
-export function parse(layout: Layout, input: BytesLike, options: ParseOptions | undefined): Values {
+export function parse(
+  layout: Layout,
+  input: BytesLike,
+  options: ParseOptions | undefined,
+  tried?: boolean,
+): Values {
   const bytes = inputBytes(input);
-  const record = readAt(layout, bytes, startOffset(bytes, options), readPlan(options));
+  const record = readAt(layout, bytes, startOffset(bytes, options), readPlan(options), tried);
   if (options?.exact && last.reach < bytes.length) {
     const fault = new Fault(
       'trailing',
@@ -154,76 +165,5 @@ export function tryParse<Result>(step: () => Result): Result | ParseError {
   } catch (error) {
     if (error instanceof ParseError) return error;
     throw error;
-  }
-}
-
-/** Compiled code that has not settled by then is left to the walker to explain. */
-const MOST_COMPILED_PASSES = 6;
-
-/** Writes a record and leaves the corrections in `plan.changes`. The result may hold a fault. */
-export function write(record: Values, plan: Omit<WritePlan, 'refer'>): Writer {
-  const whole = { ...plan, refer: liveRef };
-  const eligible = engine.compile && plan.recompute !== 'layout' && plan.context === undefined;
-  const pass = eligible ? compiledWriter(layoutOfRecord(record)) : undefined;
-  if (pass) {
-    const mark = plan.changes.mark();
-    const writer = settle(record, whole, pass, MOST_COMPILED_PASSES);
-    if (!writer.fault) return writer;
-    plan.changes.undo(mark);
-  }
-  engine.walks++;
-  return settle(record, whole);
-}
-
-export function throwFault(record: Values, { fault }: Writer): void {
-  if (fault) throw writeError(layoutOfRecord(record), fault.fault, fault.keys);
-}
-
-/** Memory for the next write. It is taken while in use, since a user's function may write too. */
-let spare: Uint8Array | undefined;
-const LARGEST_SPARE = 2 ** 20;
-
-/** Hands `use` the written bytes, which are valid only until it returns. */
-export function withBytes<Result>(
-  record: Values,
-  plan: Omit<WritePlan, 'refer' | 'buffer'>,
-  use: (writer: Writer) => Result,
-): Result {
-  const buffer = spare;
-  spare = undefined;
-  const writer = write(record, { ...plan, buffer });
-  const result = use(writer);
-  if (writer.bytes.length <= LARGEST_SPARE) spare = writer.bytes;
-  return result;
-}
-
-export const copyWritten = (writer: Writer): Uint8Array<ArrayBuffer> => copyOf(writer.bytes, 0, writer.pos);
-
-/** Writes a record and leaves it as it was. */
-export function written<Result>(
-  record: Values,
-  options: WriteOptions | undefined,
-  use: (writer: Writer) => Result,
-  isCopy = false,
-): Result {
-  const changes = new Changes();
-  const recompute = options?.recompute === false ? 'none' : 'all';
-  try {
-    return withBytes(
-      record,
-      { recompute, changes, context: options?.context, little: orderOption(options?.endian) },
-      (writer) => {
-        // One record that stands in two places may need two values at once; a copy has it twice.
-        if (writer.fault?.fault === UNSETTLED && !isCopy) throw FROZEN;
-        throwFault(record, writer);
-        return use(writer);
-      },
-    );
-  } catch (error) {
-    if (error !== FROZEN) throw error;
-    changes.undo();
-    return written(copyRoot(record), options, use, true);
-  } finally {
-    changes.undo();
   }
 }

@@ -163,7 +163,7 @@ export class RecordDecoder implements Decoder<Values> {
     // The same record is refused however it was cut into chunks.
     if (last.reach - start > plan.limits.recordSize)
       throw parseErrorAt(layout, this.tooLarge(), [], origin + start, record);
-    rememberRead(record, origin + start, plan.little, context);
+    rememberRead(record, plan.little, context);
     this.start = last.end;
     return record;
   }

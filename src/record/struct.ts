@@ -8,11 +8,10 @@ import { toHex } from '../io/hex.js';
 import { plural } from '../io/printable.js';
 import { describe, Fault } from '../struct/fault.js';
 import { isOwnConstruction } from '../struct/instances.js';
-import type { Layout } from '../struct/layout.js';
-import { isRecordClass, RECORD_BRAND } from '../struct/metadata.js';
+import { RECORD_BRAND } from '../struct/metadata.js';
 import type { Values } from '../struct/notes.js';
 import type { Path } from '../struct/path.js';
-import { layoutOf, layoutOfRecord } from '../struct/resolve.js';
+import { layoutOf, layoutOfClass, layoutOfRecord } from '../struct/resolve.js';
 import type { FieldRef } from '../struct/scope.js';
 import { relink, same } from '../struct/values.js';
 import type { ValueOf } from '../types/options.js';
@@ -32,7 +31,7 @@ import {
 } from './define.js';
 import { describeFields, fixedSizeOf, shapeOf } from './describe.js';
 import { assign, type Editor, edit, fillBlank } from './editing.js';
-import { copyWritten, last, parse, throwFault, tryParse, withBytes, written } from './engine.js';
+import { last, parse, tryParse } from './engine.js';
 import { fieldAt, liveRef, refOf } from './field-ref.js';
 import type {
   ByteSource,
@@ -47,7 +46,9 @@ import type {
   Surroundings,
   WriteOptions,
 } from './options.js';
+import { parseAs, toBytesOf } from './shortcuts.js';
 import { parseAll, RecordDecoder, stream } from './stream.js';
+import { throwFault, withBytes, written } from './writing.js';
 
 type Constructor<Instance = Struct> = new () => Instance;
 
@@ -60,13 +61,6 @@ type RecordOf<Class> = Class extends Constructor<infer Instance extends Struct> 
  */
 export type StructClass<Instance = Struct> = Constructor<Instance> &
   Omit<typeof Struct, 'prototype' | 'shape'>;
-
-function layoutOfClass(type: unknown): Layout {
-  if (isRecordClass(type)) return layoutOf(type);
-  throw new TypeError(
-    'This method has lost its class; write (bytes) => Class.parse(bytes) instead of Class.parse',
-  );
-}
 
 const valuesOf = (record: Struct): Values => record as unknown as Values;
 
@@ -147,7 +141,7 @@ export class Struct {
     bytes: BytesLike,
     options?: ParseOptions,
   ): RecordOf<Class> {
-    return parse(layoutOfClass(this), bytes, options) as unknown as RecordOf<Class>;
+    return parseAs(this, bytes, options) as RecordOf<Class>;
   }
 
   /** As `parse`, and also tells the offset at which the record ends. */
@@ -234,7 +228,7 @@ export class Struct {
 
   /** The record's bytes, with derived fields recomputed. The record itself does not change. */
   toBytes(options?: WriteOptions): Uint8Array<ArrayBuffer> {
-    return written(valuesOf(this), options, copyWritten);
+    return toBytesOf(valuesOf(this), options);
   }
 
   /** Writes into existing memory and gives the offset after the record. If it fails, nothing is written. */

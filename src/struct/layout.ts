@@ -107,4 +107,6 @@ export interface Layout {
   measure: Measure | undefined;
   /** Set once a function has asked for `scope.field` while reading. */
   needsSpans: boolean;
+  /** The compiler's own. */
+  compiled: unknown;
 }

@@ -3,9 +3,10 @@
 /** A record, as the engines see it. */
 export type Values = Record<string, unknown>;
 
+/** Where a record lies: in another, or for a root at this offset of its input. */
+export type Home = Values | number;
+
 export interface Notes {
-  /** The offset in the input at which a root record was read. */
-  origin?: number;
   /** The byte order that the caller gave a root record. */
   little?: boolean;
   /** The caller's context, as it was before a root record was read or built. */
@@ -26,8 +27,8 @@ export class Passthrough {
 }
 
 class Stamp extends Passthrough {
-  /** `null` says that the record was detached, whatever it was born with. */
-  #parent: Values | null | undefined;
+  /** Overrules the one that the record was born with. */
+  #home: Home | undefined;
   #notes: Notes | undefined;
 
   static #on(record: object): Stamp {
@@ -44,27 +45,36 @@ class Stamp extends Passthrough {
     return stamp.#notes;
   }
 
-  static parent(record: object): Values | null | undefined {
-    return #parent in record ? record.#parent : undefined;
+  static isOn(record: object): boolean {
+    return #notes in record;
   }
 
-  static link(record: object, parent: Values | null): void {
-    Stamp.#on(record).#parent = parent;
+  static home(record: object): Home | undefined {
+    return #home in record ? record.#home : undefined;
+  }
+
+  static link(record: object, home: Home): void {
+    Stamp.#on(record).#home = home;
   }
 }
 
 export const notesOf: (record: object) => Notes | undefined = Stamp.notes;
 export const ownNotes: (record: object) => Notes = Stamp.ownNotes;
-export const setParent: (record: object, parent: Values | null) => void = Stamp.link;
+export const setParent: (record: object, home: Home) => void = Stamp.link;
+/** Whether anything has been noted on a record since it was made. */
+export const isStamped: (record: object) => boolean = Stamp.isOn;
 
-/** By prototype: how to find the parent of a record that another engine made and linked in its own way. */
-export const birthLinks: WeakMap<object, (record: object) => Values | undefined> = new WeakMap();
+/** By prototype: how to find the home of a record that another engine made and linked in its own way. */
+export const birthLinks: WeakMap<object, (record: object) => Home | undefined> = new WeakMap();
+
+export function homeOf(record: object): Home {
+  return Stamp.home(record) ?? birthLinks.get(Object.getPrototypeOf(record))?.(record) ?? 0;
+}
 
 /** The record that this one was last seen in. It may have been taken out since. */
 export function parentOf(record: object): Values | undefined {
-  const parent = Stamp.parent(record);
-  if (parent !== undefined) return parent ?? undefined;
-  return birthLinks.get(Object.getPrototypeOf(record))?.(record);
+  const home = homeOf(record);
+  return typeof home === 'number' ? undefined : home;
 }
 
 export function isPinned(record: object, name: string): boolean {

@@ -8,7 +8,7 @@ import { constantOf, findChecksums, findGroups, findRuns, makeField } from './fi
 import { probe } from './instances.js';
 import type { Field, Layout, Variant, Variants } from './layout.js';
 import { classNameOf, type Members, membersOf, within } from './members.js';
-import { declarations, metadataOf, type RecordClass } from './metadata.js';
+import { declarations, isRecordClass, metadataOf, type RecordClass } from './metadata.js';
 import type { Values } from './notes.js';
 
 let layouts = new WeakMap<object, Layout>();
@@ -20,6 +20,14 @@ export function layoutOf(type: RecordClass): Layout {
     version = declarations.version;
   }
   return layouts.get(type) ?? resolve(type);
+}
+
+/** As `layoutOf`, for the `this` of a static method. */
+export function layoutOfClass(type: unknown): Layout {
+  if (isRecordClass(type)) return layoutOf(type);
+  throw new TypeError(
+    'This method has lost its class; write (bytes) => Class.parse(bytes) instead of Class.parse',
+  );
 }
 
 export function layoutOfRecord(record: object): Layout {
@@ -145,6 +153,7 @@ function assemble(type: RecordClass, { declarations, options, omitted, match, bi
     variants: undefined,
     measure: undefined,
     needsSpans: false,
+    compiled: undefined,
   };
 }
 

@@ -4,7 +4,7 @@ import { toHex } from '../io/hex.js';
 import { describe, Fault } from './fault.js';
 import { emptyRecord } from './instances.js';
 import { isRecord } from './metadata.js';
-import { fieldValue, notesOf, ownNotes, parentOf, setParent, type Values } from './notes.js';
+import { fieldValue, homeOf, notesOf, ownNotes, parentOf, setParent, type Values } from './notes.js';
 import type { Key } from './path.js';
 import { layoutOfRecord } from './resolve.js';
 
@@ -81,7 +81,8 @@ function copyRecord(record: Values, parent: Values | undefined): Values {
     }
   }
   for (const { name } of layout.fields) copy[name] = copyValue(fieldValue(record, name), copy);
-  if (parent) setParent(copy, parent);
+  const home = parent ?? (parentOf(record) ? 0 : homeOf(record));
+  if (home) setParent(copy, home);
   const notes = notesOf(record);
   if (notes) {
     const { pins, kept } = notes;
@@ -105,11 +106,17 @@ export function relink(value: unknown, parent?: Values, seen = new Set<unknown>(
   seen.delete(value);
 }
 
+/** Where the last search ended. Items are mostly visited in order, and searching for each would be quadratic. */
+let lastFound = 0;
+
 function indexesOf(value: unknown, child: Values): number[] | undefined {
   if (value === child) return [];
   if (!Array.isArray(value)) return undefined;
-  const index = value.indexOf(child);
-  if (index >= 0) return [index];
+  const index = [lastFound, lastFound + 1].find((near) => value[near] === child) ?? value.indexOf(child);
+  if (index >= 0) {
+    lastFound = index;
+    return [index];
+  }
   for (const [outer, item] of value.entries()) {
     const inner = indexesOf(item, child);
     if (inner) return [outer, ...inner];

@@ -21,6 +21,13 @@ export class Changes {
     this.log.push(record, name, before);
   }
 
+  /** Makes another's changes its own. */
+  takeOver({ log }: Changes): void {
+    if (log.length === 0) return;
+    for (const entry of log) this.log.push(entry);
+    log.length = 0;
+  }
+
   mark(): number {
     return this.log.length;
   }

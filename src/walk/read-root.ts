@@ -1,7 +1,7 @@
 import { ParseError, type ParseErrorCode } from '../errors.js';
 import { type Fault, toFault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
-import { keep, type Values } from '../struct/notes.js';
+import { keep, setParent, type Values } from '../struct/notes.js';
 import { formatPath, placeName } from '../struct/path.js';
 import { readRecord } from './read-record.js';
 import type { Reader } from './reader.js';
@@ -24,6 +24,7 @@ export function readRoot(reader: Reader, layout: Layout, region: Region): Values
   reader.space = region;
   reader.span = reader.rootSpan;
   const record = readRecord(reader, layout);
+  if (region.start !== 0) setParent(record, region.start);
   const sequenceEnd = Math.ceil(reader.pos);
   const furthest = Math.max(sequenceEnd, Math.ceil(reader.reach));
   // A last part of a byte goes by the root's bit order.

@@ -1,6 +1,6 @@
 // Puts a cursor where a record lies, for operations that start in the middle of a tree.
 import type { Codec } from '../struct/codec.js';
-import { notesOf, parentOf, type Values } from '../struct/notes.js';
+import { homeOf, notesOf, parentOf, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { copyValue, isPlainObject, keysTo } from '../struct/values.js';
 import type { Cursor } from './cursor.js';
@@ -29,7 +29,7 @@ export function seat(cursor: Cursor, record: Values): void {
   const notes = notesOf(ancestors[0] ?? record);
   cursor.order = notes?.little ?? false;
   cursor.context = copyContext(notes?.context);
-  if (ancestors.length === 0) cursor.origin = notes?.origin ?? 0;
+  if (ancestors.length === 0) cursor.origin = homeOf(record) as number;
   for (const [depth, ancestor] of ancestors.entries()) {
     const child = ancestors[depth + 1] ?? record;
     const layout = layoutOfRecord(ancestor);

@@ -87,6 +87,32 @@ export class Writer extends Cursor {
     return this.pending;
   }
 
+  /** Gets ready for another pass after one that ran to its end, outside any region. */
+  restart(): void {
+    this.pos = 0;
+    this.dirty = false;
+    this.greedyEnd = -1;
+    this.guessCount = 0;
+    this.builtCount = 0;
+    this.fault = undefined;
+    this.pending = undefined;
+    this.shared = undefined;
+    this.missedOutside = false;
+    this.order = false;
+    this.top.inner = undefined;
+  }
+
+  /** Whether such a pass has left the right bytes, and nothing for the end of the outermost region to do. */
+  isComplete(): boolean {
+    if (this.dirty || this.lost || this.fault !== undefined || this.pending !== undefined) return false;
+    return this.pos % 1 === 0 && (this.greedyEnd < 0 || this.greedyEnd === this.offset);
+  }
+
+  /** A copy of what has been written. */
+  result(): Uint8Array<ArrayBuffer> {
+    return copyOf(this.bytes, 0, this.pos);
+  }
+
   /** Makes room up to position `end`. */
   grow(end: number): Uint8Array {
     if (end > this.bytes.length) {

@@ -13,14 +13,17 @@ const asJSON = (value: unknown) => JSON.parse(JSON.stringify(value));
 const jobs = [header, points, rows];
 
 for (const { name, bytes, values, read, write } of jobs) {
-  for (const [who, run] of Object.entries(read)) assert.deepEqual(asJSON(run()), values, `${who} misreads ${name}`);
+  for (const [who, run] of Object.entries(read))
+    assert.deepEqual(asJSON(run()), values, `${who} misreads ${name}`);
   for (const [who, run] of Object.entries(write)) assert.deepEqual(run(), bytes, `${who} miswrites ${name}`);
 }
 
 const results: Record<string, Record<string, number>> = {};
 for (const job of jobs) {
   for (const direction of ['read', 'write'] as const) {
-    const contenders = Object.entries(job[direction]).filter(([who]) => wanted.length === 0 || wanted.includes(who));
+    const contenders = Object.entries(job[direction]).filter(
+      ([who]) => wanted.length === 0 || wanted.includes(who),
+    );
     results[`${job.name}, ${direction}`] = await race(Object.fromEntries(contenders));
   }
 }

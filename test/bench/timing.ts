@@ -20,7 +20,13 @@ export async function race(contenders: Contenders): Promise<Record<string, numbe
     for (const [name, run] of Object.entries(contenders)) {
       // mitata decides from the first calls whether to time in batches, so those must not be cold.
       for (const until = performance.now() + 30; performance.now() < until; ) run();
-      const options = { min_cpu_time: NANOSECONDS_A_ROUND, min_samples: 3, batch_samples: 256, batch_threshold: 4000, gc: false };
+      const options = {
+        min_cpu_time: NANOSECONDS_A_ROUND,
+        min_samples: 3,
+        batch_samples: 256,
+        batch_threshold: 4000,
+        gc: false,
+      };
       const { p50 } = await measure(run, options);
       times[name] = Math.min(times[name] ?? Infinity, p50);
     }
@@ -29,7 +35,14 @@ export async function race(contenders: Contenders): Promise<Record<string, numbe
 }
 
 export function duration(nanoseconds: number): string {
-  const [unit, scale] = nanoseconds < 1e3 ? ['ns', 1] : nanoseconds < 1e6 ? ['µs', 1e3] : nanoseconds < 1e9 ? ['ms', 1e6] : ['s', 1e9];
+  const [unit, scale] =
+    nanoseconds < 1e3
+      ? ['ns', 1]
+      : nanoseconds < 1e6
+        ? ['µs', 1e3]
+        : nanoseconds < 1e9
+          ? ['ms', 1e6]
+          : ['s', 1e9];
   return `${(nanoseconds / Number(scale)).toPrecision(3)} ${unit}`;
 }
 
@@ -39,5 +52,7 @@ export const times = (ratio: number) => `${ratio.toFixed(ratio < 10 ? 2 : 0)}×`
 export function printTable(title: string, [head, ...rows]: string[][]): void {
   const widths = head.map((_, column) => Math.max(...[head, ...rows].map((row) => row[column].length)));
   const line = (row: string[]) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
-  console.log(['', title, '', line(head), line(widths.map((width) => '-'.repeat(width))), ...rows.map(line)].join('\n'));
+  console.log(
+    ['', title, '', line(head), line(widths.map((width) => '-'.repeat(width))), ...rows.map(line)].join('\n'),
+  );
 }

@@ -66,16 +66,76 @@ function writeByHand(h: Values) {
   return b;
 }
 
-const parser = new Parser().bit4('version').bit4('ihl').uint8('tos').uint16be('length').uint16be('id').bit3('flags').bit13('fragmentOffset').uint8('ttl').uint8('protocol').uint16be('checksum').uint32be('src').uint32be('dst');
+const parser = new Parser()
+  .bit4('version')
+  .bit4('ihl')
+  .uint8('tos')
+  .uint16be('length')
+  .uint16be('id')
+  .bit3('flags')
+  .bit13('fragmentOffset')
+  .uint8('ttl')
+  .uint8('protocol')
+  .uint16be('checksum')
+  .uint32be('src')
+  .uint32be('dst');
 
 // The other two peers have no integers of part of a byte, so their users split and join two words.
-const words = <Type>(one: Type, two: Type, four: Type) => ({ first: one, tos: one, length: two, id: two, fragment: two, ttl: one, protocol: one, checksum: two, src: four, dst: four });
+const words = <Type>(one: Type, two: Type, four: Type) => ({
+  first: one,
+  tos: one,
+  length: two,
+  id: two,
+  fragment: two,
+  ttl: one,
+  protocol: one,
+  checksum: two,
+  src: four,
+  dst: four,
+});
 type Words = ReturnType<typeof words<number>>;
 const restructured = new r.Struct(words(r.uint8, r.uint16be, r.uint32be));
 const typed = bin.object(words<bin.ISchema<number>>(bin.u8, bin.u16, bin.u32));
 
-const split = ({ first, tos, length, id, fragment, ttl, protocol, checksum, src, dst }: Words): Values => ({ version: first >> 4, ihl: first & 15, tos, length, id, flags: fragment >> 13, fragmentOffset: fragment & 0x1fff, ttl, protocol, checksum, src, dst });
-const join = ({ version, ihl, tos, length, id, flags, fragmentOffset, ttl, protocol, checksum, src, dst }: Values): Words => ({ first: (version << 4) | ihl, tos, length, id, fragment: (flags << 13) | fragmentOffset, ttl, protocol, checksum, src, dst });
+const split = ({ first, tos, length, id, fragment, ttl, protocol, checksum, src, dst }: Words): Values => ({
+  version: first >> 4,
+  ihl: first & 15,
+  tos,
+  length,
+  id,
+  flags: fragment >> 13,
+  fragmentOffset: fragment & 0x1fff,
+  ttl,
+  protocol,
+  checksum,
+  src,
+  dst,
+});
+const join = ({
+  version,
+  ihl,
+  tos,
+  length,
+  id,
+  flags,
+  fragmentOffset,
+  ttl,
+  protocol,
+  checksum,
+  src,
+  dst,
+}: Values): Words => ({
+  first: (version << 4) | ihl,
+  tos,
+  length,
+  id,
+  fragment: (flags << 13) | fragmentOffset,
+  ttl,
+  protocol,
+  checksum,
+  src,
+  dst,
+});
 
 function writeTyped(h: Values) {
   const buffer = new ArrayBuffer(20);

@@ -28,7 +28,11 @@ function readByHand(b: Uint8Array) {
   if (4 + count * 6 > b.length) throw new RangeError('truncated');
   const points = new Array(count);
   for (let index = 0, p = 4; index < count; index++, p += 6) {
-    points[index] = { x: (b[p] << 8) | b[p + 1], y: (b[p + 2] << 8) | b[p + 3], z: (b[p + 4] << 8) | b[p + 5] };
+    points[index] = {
+      x: (b[p] << 8) | b[p + 1],
+      y: (b[p + 2] << 8) | b[p + 3],
+      z: (b[p + 4] << 8) | b[p + 5],
+    };
   }
   return { count, points };
 }
@@ -46,8 +50,13 @@ function writeByHand({ points }: typeof values) {
   return b;
 }
 
-const parser = new Parser().uint32be('count').array('points', { length: 'count', type: new Parser().uint16be('x').uint16be('y').uint16be('z') });
-const restructured = new r.Struct({ count: r.uint32be, points: new r.Array(new r.Struct({ x: r.uint16be, y: r.uint16be, z: r.uint16be }), 'count') });
+const parser = new Parser()
+  .uint32be('count')
+  .array('points', { length: 'count', type: new Parser().uint16be('x').uint16be('y').uint16be('z') });
+const restructured = new r.Struct({
+  count: r.uint32be,
+  points: new r.Array(new r.Struct({ x: r.uint16be, y: r.uint16be, z: r.uint16be }), 'count'),
+});
 const typed = bin.dynamicArrayOf(bin.object({ x: bin.u16, y: bin.u16, z: bin.u16 }));
 
 function readTyped(b: Uint8Array) {

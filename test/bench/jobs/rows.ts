@@ -30,12 +30,12 @@ const encoder = new TextEncoder();
 
 // For a few ASCII characters a loop beats the call into the platform.
 function readText(b: Uint8Array, start: number, end: number) {
-  let text = '';
+  const codes = new Array(end - start);
   for (let at = start; at < end; at++) {
     if (b[at] > 0x7f) return decoder.decode(b.subarray(start, end));
-    text += String.fromCharCode(b[at]);
+    codes[at - start] = b[at];
   }
-  return text;
+  return String.fromCharCode.apply(null, codes);
 }
 
 function writeText(b: Uint8Array, at: number, text: string) {
@@ -81,8 +81,28 @@ function writeByHand({ rows }: typeof values) {
 }
 
 // typed-binary has no f64, so it sits this one out.
-const parser = new Parser().uint16be('count').array('rows', { length: 'count', type: new Parser().uint32be('id').uint8('nameLength').string('name', { length: 'nameLength' }).doublebe('score') });
-const restructured = new r.Struct({ count: r.uint16be, rows: new r.Array(new r.Struct({ id: r.uint32be, nameLength: r.uint8, name: new r.String('nameLength', 'utf8'), score: r.doublebe }), 'count') });
+const parser = new Parser()
+  .uint16be('count')
+  .array('rows', {
+    length: 'count',
+    type: new Parser()
+      .uint32be('id')
+      .uint8('nameLength')
+      .string('name', { length: 'nameLength' })
+      .doublebe('score'),
+  });
+const restructured = new r.Struct({
+  count: r.uint16be,
+  rows: new r.Array(
+    new r.Struct({
+      id: r.uint32be,
+      nameLength: r.uint8,
+      name: new r.String('nameLength', 'utf8'),
+      score: r.doublebe,
+    }),
+    'count',
+  ),
+});
 
 const bytes = writeByHand(values).slice();
 const record = Table.create(values);

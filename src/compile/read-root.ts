@@ -1,0 +1,92 @@
+// The entry points of a class's reader.
+import type { Layout } from '../struct/layout.js';
+import type { Values } from '../struct/notes.js';
+import { DEFAULT_LIMITS, type ResolvedLimits } from '../walk/limits.js';
+import { Reader } from '../walk/reader.js';
+import { type Code, js } from './code.js';
+import { readerFor } from './read-record.js';
+import { build, isCurrent } from './unit.js';
+
+interface ReadSettings {
+  readonly copy: boolean;
+  readonly verify: boolean;
+  readonly limits: ResolvedLimits;
+}
+
+/** A class's `parse`. With `tried`, compiled code has given up on these bytes already. */
+export type Parse = (this: unknown, bytes: never, options?: never, tried?: boolean) => unknown;
+
+export interface CompiledReader {
+  /** Where the last record ended. */
+  readonly end: number;
+  /** Gives `undefined` if the walker has to run. With `open`, more input may follow. */
+  read(
+    bytes: Uint8Array,
+    offset: number,
+    settings: ReadSettings,
+    open: boolean,
+    origin: number,
+  ): Values | undefined;
+  /** A `parse` for this class alone, which passes the calls that it cannot serve to `general`. */
+  shortcut(general: Parse): Parse;
+}
+
+const USUAL: ReadSettings = { copy: false, verify: true, limits: DEFAULT_LIMITS };
+const UNVERIFIED: ReadSettings = { ...USUAL, verify: false };
+
+/** The settings for the options that a shortcut can serve. What `clip` would cut makes it give up anyway. */
+function settingsFor(options: Values | undefined): ReadSettings | undefined {
+  if (options === undefined) return USUAL;
+  if (typeof options !== 'object' || options === null) return undefined;
+  const { offset, exact, copy, endian, context, limits, verify } = options;
+  if ((offset ?? exact ?? copy ?? endian ?? limits) !== undefined || context !== undefined) return undefined;
+  return verify === undefined || verify ? USUAL : UNVERIFIED;
+}
+
+function cursorFor(
+  bytes: Uint8Array,
+  offset: number,
+  settings: ReadSettings,
+  open: boolean,
+  origin: number,
+): Reader {
+  const reader = new Reader(bytes);
+  reader.copy = settings.copy;
+  reader.verify = settings.verify;
+  reader.limits = settings.limits;
+  reader.open = open;
+  reader.origin = origin;
+  reader.space = reader.region;
+  reader.space.start = origin + offset;
+  return reader;
+}
+
+export function buildReader(layout: Layout, little: boolean): CompiledReader {
+  return build((unit) => {
+    const read = readerFor(unit, layout, little, false, true);
+    const cursor = (args: Code): Code =>
+      unit.hasCursor ? js`${unit.ref(cursorFor)}(b, ${args})` : js`settings`;
+    unit.add(js`var end = 0;`);
+    return js`{
+      get end() { return end; },
+      read(b, p, settings, open, origin) {
+        if (p > b.length || (open && ${unit.readsToEnd})) return undefined;
+        try {
+          return ${read}(b, p, b.length, origin + p, settings.limits.depth, ${cursor(js`p, settings, open, origin`)});
+        } catch {
+          return undefined;
+        }
+      },
+      shortcut: (general) => function parse(b, options) {
+        const settings = options === undefined ? ${unit.ref(USUAL)} : ${unit.ref(settingsFor)}(options);
+        if (!(${isCurrent(unit, layout, js`this`)} && settings !== undefined && b instanceof Uint8Array))
+          return general.call(this, b, options);
+        try {
+          return ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0, settings, false, 0`)});
+        } catch {
+          return general.call(this, b, options, true);
+        }
+      },
+    }`;
+  });
+}

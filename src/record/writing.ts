@@ -1,0 +1,96 @@
+// Picks the engine for a write. Compiled code goes first; when it gives up, the walker runs and explains.
+import { MOST_COMPILED_PASSES, writeAlone } from '../compile/write-root.js';
+import { homeOf, kept, notesOf, type Values } from '../struct/notes.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { engine } from '../struct/settings.js';
+import { Changes, FROZEN } from '../walk/changes.js';
+import { TAIL } from '../walk/read-root.js';
+import { copyRoot } from '../walk/seat.js';
+import { borrowWriter, giveBack } from '../walk/spare-writer.js';
+import { type Pass, settle, UNSETTLED, type WritePlan, writeError } from '../walk/write-root.js';
+import type { Writer } from '../walk/writer.js';
+import { fastPath, orderOption } from './engine.js';
+import { liveRef } from './field-ref.js';
+import type { WriteOptions } from './options.js';
+
+type Plan = Pick<WritePlan, 'recompute' | 'changes' | 'draft' | 'context' | 'little'>;
+
+export function throwFault(record: Values, { fault }: Writer): void {
+  if (fault) throw writeError(layoutOfRecord(record), fault.fault, fault.keys);
+}
+
+/** Whether nothing but the record's own values decides its bytes. */
+function standsAlone(record: Values, { context, little }: Plan): boolean {
+  if (context !== undefined || little || homeOf(record) !== 0) return false;
+  const notes = notesOf(record);
+  return notes === undefined || (!notes.little && notes.context === undefined && !kept(record, TAIL));
+}
+
+/** Writes a record and leaves the corrections in `plan.changes`. The result may hold a fault. */
+function write(record: Values, plan: Plan, spare: Writer): Writer {
+  const { recompute, changes, draft, context, little } = plan;
+  const layout = layoutOfRecord(record);
+  const compiled = context === undefined ? fastPath(layout) : undefined;
+  const mark = changes.mark();
+  if (compiled && standsAlone(record, plan)) {
+    spare.recompute = recompute;
+    spare.draft = draft;
+    const complete = writeAlone(spare, record, compiled.writer(false).pass);
+    spare.recompute = 'all';
+    spare.draft = undefined;
+    changes.takeOver(spare.job.changes);
+    if (complete) return spare;
+    changes.undo(mark);
+  }
+  const whole = { recompute, changes, draft, context, little, refer: liveRef, buffer: spare.bytes };
+  if (compiled && !spare.lost) {
+    const pass: Pass = (writer) =>
+      compiled.writer(layout.order === undefined && writer.little).pass(writer, record);
+    const writer = settle(record, whole, pass, MOST_COMPILED_PASSES);
+    if (!writer.fault) return writer;
+    changes.undo(mark);
+  }
+  engine.walks++;
+  return settle(record, whole);
+}
+
+/** Hands `use` the written bytes, which are valid only until it returns. */
+export function withBytes<Result>(record: Values, plan: Plan, use: (writer: Writer) => Result): Result {
+  const spare = borrowWriter();
+  const writer = write(record, plan, spare);
+  const result = use(writer);
+  spare.bytes = writer.bytes;
+  giveBack(spare);
+  return result;
+}
+
+export const copyWritten = (writer: Writer): Uint8Array<ArrayBuffer> => writer.result();
+
+/** Writes a record and leaves it as it was. */
+export function written<Result>(
+  record: Values,
+  options: WriteOptions | undefined,
+  use: (writer: Writer) => Result,
+  isCopy = false,
+): Result {
+  const changes = new Changes();
+  const recompute = options?.recompute === false ? 'none' : 'all';
+  try {
+    return withBytes(
+      record,
+      { recompute, changes, context: options?.context, little: orderOption(options?.endian) },
+      (writer) => {
+        // One record that stands in two places may need two values at once; a copy has it twice.
+        if (writer.fault?.fault === UNSETTLED && !isCopy) throw FROZEN;
+        throwFault(record, writer);
+        return use(writer);
+      },
+    );
+  } catch (error) {
+    if (error !== FROZEN) throw error;
+    changes.undo();
+    return written(copyRoot(record), options, use, true);
+  } finally {
+    changes.undo();
+  }
+}
