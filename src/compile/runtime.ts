@@ -62,7 +62,8 @@ export function hasSlack(record: Values, value: unknown): boolean {
 
 /** Corrects a length or a count. The next pass checks that it fits its field. */
 export function deriveInteger(writer: Writer, owner: Values, field: Field, value: number): void {
-  if (writer.holds(owner, field)) return;
+  const stored = owner[field.name];
+  if (writer.holds(owner, field) || (typeof stored === 'bigint' && Number(stored) === value)) return;
   if (!Number.isInteger(value)) throw GIVE_UP;
   writer.correct(owner, field.name, field.codec.normalize(value + 0));
 }

@@ -7,7 +7,7 @@ import { layoutOfRecord } from '../struct/resolve.js';
 import { defaultOf } from '../walk/build-record.js';
 import type { Refer } from '../walk/cursor.js';
 import { settle, writeError } from '../walk/write-root.js';
-import { scratchWriter } from '../walk/writer.js';
+import { scratchWriter, VALUE_FAULTS } from '../walk/writer.js';
 import { assign, checkClaims, type Editor, edit } from './editing.js';
 
 /** A field of a record, or an item inside that field. */
@@ -85,7 +85,7 @@ export function setAt(place: Place, input: unknown, pinned: boolean, refer: Refe
       const accepted = resetting ? defaultHere(editor, place) : codec.accept(editor, input);
       const fault = typeof accepted === 'object' ? undefined : completeAlone(editor, codec, accepted);
       // Other faults depend on other fields, which the user may be about to change too.
-      if (fault && ['type', 'range', 'encoding'].includes(fault.code)) throw fault;
+      if (fault && VALUE_FAULTS.includes(fault.code)) throw fault;
       if (accepted === undefined && (!field.when || indexes.length > 0))
         throw new Fault('type', 'cannot be undefined');
       return accepted;

@@ -86,7 +86,7 @@ export class Link {
 
   /** Checks that the named field suits the option; a selector has its own idea of that. */
   verify(field: Field): void {
-    if (field.codec.range() || field.codec.holds(0)) return;
+    if (field.codec.range() || field.codec.takes(0)) return;
     throw new Mistake(
       `${this.option} names ${quote(this.text)}, which is ${field.codec.name}; name an integer field`,
     );

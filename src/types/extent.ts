@@ -30,7 +30,7 @@ export class Prefix {
 
   constructor(type: unknown) {
     this.codec = codecOf(type);
-    if (!this.codec.range() && !this.codec.holds(0))
+    if (!this.codec.range() && !this.codec.takes(0))
       throw new Mistake(`a prefix is an integer, not ${this.codec.name}`);
     this.size = this.codec.measure().fixed;
   }
@@ -56,7 +56,7 @@ export class Prefix {
     const { span, slot } = writer;
     const { from } = slot;
     writer.span = undefined;
-    this.codec.write(writer, this.codec.normalize(amount));
+    this.codec.write(writer, this.codec.accept(writer, amount));
     writer.span = span;
     slot.from = from;
   }

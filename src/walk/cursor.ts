@@ -95,6 +95,8 @@ export class Cursor {
   called = false;
   /** Whether a function asked for surroundings that this record does not have (yet). */
   missedOutside = false;
+  /** The field for which it last did. */
+  missedIn: Field | undefined = undefined;
   private cachedScope: Scope | undefined = undefined;
 
   get offset(): number {
@@ -129,7 +131,9 @@ export class Cursor {
   }
 
   fromOutside<Value>(value: Value): Value {
-    if (value === undefined) this.missedOutside = true;
+    if (value !== undefined) return value;
+    this.missedOutside = true;
+    this.missedIn = this.frame?.field;
     return value;
   }
 

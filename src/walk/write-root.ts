@@ -105,6 +105,8 @@ export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses 
       if (count < mostPasses) continue;
       writer.fault ??= { fault: UNSETTLED, keys: [] };
     }
+    if (writer.missedOutside && writer.certain)
+      Object.assign(writer, { fault: writer.certain, missedOutside: false });
     if (last || writer.fault || !writer.called) return writer;
     last = true;
   }

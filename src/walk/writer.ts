@@ -5,8 +5,10 @@ import type { Codec } from '../struct/codec.js';
 import { describe, Fault, Signal, toFault } from '../struct/fault.js';
 import type { Field } from '../struct/layout.js';
 import type { Link } from '../struct/link.js';
+import { isRecord } from '../struct/metadata.js';
 import { isPinned, kept, notesOf, type Values } from '../struct/notes.js';
 import type { Key } from '../struct/path.js';
+import { layoutOfRecord } from '../struct/resolve.js';
 import type { FieldRef } from '../struct/scope.js';
 import { same } from '../struct/values.js';
 import { Changes } from './changes.js';
@@ -37,6 +39,9 @@ export interface Job {
 /** Thrown when targets can no longer stay where they were read. */
 export const RELAYOUT: Signal = new Signal('lay out afresh');
 
+/** The faults of a value by itself. Others depend on the fields around it. */
+export const VALUE_FAULTS: readonly string[] = ['type', 'range', 'encoding'];
+
 /** The cursor's state at one level, to go back to after a fault below it. */
 export interface Level {
   readonly slot: Slot;
@@ -59,6 +64,8 @@ export class Writer extends Cursor {
   /** Whether another pass is needed. */
   dirty = false;
   fault: { fault: Fault; keys: Key[] } | undefined = undefined;
+  /** The first fault that no surroundings could mend. */
+  certain: Writer['fault'] = undefined;
   /** Whether offsets are unknown from here on, because a value of unknown size was refused. */
   lost = false;
   /** Where a value that reads to its limit ended, or -1. */
@@ -228,13 +235,25 @@ export class Writer extends Cursor {
 
   deriveInteger(link: Link, value: number): void {
     const { codec } = link.field(this.frame.layout);
-    const [least, most] = codec.range() ?? [0, Number.MAX_SAFE_INTEGER];
-    if (value >= least && value <= most)
+    const [least, most] = codec.range() ?? [];
+    if (least === undefined || most === undefined) this.deriveLink(link, this.asValueOf(link, value));
+    else if (value >= least && value <= most)
       this.deriveLink(link, typeof least === 'bigint' ? BigInt(value) : value);
     else {
       const holds = `${codec.name} holds ${least} to ${most}`;
       this.report(new Fault('range', `needs ${quote(link.text)} to be ${value}, but ${holds}`));
     }
+  }
+
+  /** The number as a field spells it whose type depends on the data, as a choice of widths does. */
+  private asValueOf(link: Link, value: number): unknown {
+    const cursor = Object.assign(new Cursor(), { frame: this.frame, list: this.list, context: this.context });
+    for (const key of link.keys.slice(0, -1)) {
+      const owner = cursor.frame.record[key];
+      if (!isRecord(owner)) return value;
+      cursor.enter(layoutOfRecord(owner), owner);
+    }
+    return link.field(this.frame.layout).codec.accept(cursor, value);
   }
 
   private isAbsent(owner: Values, link: Link): boolean {
@@ -292,6 +311,9 @@ export class Writer extends Cursor {
   report(fault: Fault): void {
     this.fault ??= { fault, keys: this.keys() };
     if (this.span) this.span.fault ??= fault;
+    const field = this.frame?.field;
+    if (VALUE_FAULTS.includes(fault.code) && field && field !== this.missedIn && !field.derived)
+      this.certain ??= { fault, keys: this.keys() };
   }
 
   /** Runs a step whose fault does not keep the pass from going on. */
