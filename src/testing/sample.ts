@@ -1,6 +1,6 @@
 import { ParseError, StructError, WriteError } from '../errors.js';
 import { sameBytes } from '../io/bytes.js';
-import { orderOption, parse, written } from '../record/engine.js';
+import { orderOption, parse } from '../record/engine.js';
 import type { Surroundings } from '../record/options.js';
 import type { Struct } from '../record/struct.js';
 import { describe, Fault, toFault } from '../struct/fault.js';
@@ -30,7 +30,7 @@ const MOST_WORK = 500_000;
 /** The record as reading gives it, if that writes the same bytes again. */
 function readBack(layout: Layout, drawn: Values, { endian, context }: Surroundings): Values {
   const bytesOf = (record: Values): Uint8Array =>
-    written(record, { endian, context: copyContext(context) }, (writer) => writer.bytes.slice(0, writer.pos));
+    (record as unknown as Struct).toBytes({ endian, context: copyContext(context) });
   const bytes = bytesOf(drawn);
   const record = parse(layout, bytes, { endian, context: copyContext(context), exact: true, copy: true });
   if (sameBytes(bytesOf(record), bytes)) return record;

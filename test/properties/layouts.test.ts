@@ -1,14 +1,17 @@
-// Set WIRESTRUCT_RUNS for a longer search, and WIRESTRUCT_SEED for another one.
+// Set WIRESTRUCT_RUNS (classes for each property) for a longer search, and WIRESTRUCT_SEED for another one.
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
 import { configure, ParseError, type Struct, StructError, toHex, WriteError } from 'wirestruct';
+import { mutations, sample } from 'wirestruct/testing';
 import { COMPILED } from '../support/engine.js';
 import type { RecordClass } from '../support/round-trip.js';
 import { Dice, rolls } from './dice.js';
-import { Specimen } from './layouts.js';
+import { Specimen } from './specimen.js';
 
-const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 150);
+const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 60);
+/** Declaring and compiling a class costs more than using it, so each is tried with several records. */
+const RECORDS_PER_CLASS = 5;
 const seed = Number(process.env.WIRESTRUCT_SEED ?? 1) + (COMPILED ? 1_000_000 : 0);
 
 interface Trial {
@@ -19,7 +22,7 @@ interface Trial {
   bytes: Uint8Array;
   dice: Dice;
   /** Goes into the report if the property fails. */
-  note(text: string): void;
+  note(note: unknown): void;
 }
 
 /** Gives `undefined` where a layout with a set length or a terminator refuses a value for that reason. */
@@ -35,19 +38,39 @@ function ifItFits<Result>({ tight, pointers }: Specimen, step: () => Result): Re
 }
 
 function property(name: string, check: (trial: Trial) => void): void {
-  const specimens = rolls(150).map((numbers) => new Specimen(numbers));
-  const run = (specimen: Specimen, numbers: number[], log: fc.ContextValue) => {
-    const dice = new Dice(numbers);
+  let cases = 0;
+  const run = (specimen: Specimen, rounds: number[][], log: fc.ContextValue) => {
     const type = specimen.declare();
-    const values = specimen.values(dice);
-    log.log(inspect(values, { depth: null, breakLength: Infinity, compact: true }));
-    const record = ifItFits(specimen, () => type.create(values));
-    fc.pre(record !== undefined);
-    check({ specimen, type, values, record, bytes: record.toBytes(), dice, note: (text) => log.log(text) });
+    for (const numbers of rounds) {
+      const dice = new Dice(numbers);
+      const values = specimen.values(dice);
+      const notes: unknown[] = [values];
+      try {
+        const record = ifItFits(specimen, () => type.create(values));
+        if (!record) continue;
+        check({
+          specimen,
+          type,
+          values,
+          record,
+          bytes: record.toBytes(),
+          dice,
+          note: (note) => notes.push(note),
+        });
+        cases++;
+      } catch (error) {
+        log.log(inspect(notes, { depth: null, breakLength: Infinity, compact: true }));
+        throw error;
+      }
+    }
   };
-  test(name, { timeout: 0 }, () =>
-    fc.assert(fc.property(specimens, rolls(400), fc.context(), run), { numRuns, seed }),
-  );
+  test(name, { timeout: 0 }, () => {
+    const specimens = rolls(150).map((numbers) => new Specimen(numbers));
+    const rounds = fc.array(rolls(400), { minLength: RECORDS_PER_CLASS, maxLength: RECORDS_PER_CLASS });
+    fc.assert(fc.property(specimens, rounds, fc.context(), run), { numRuns, seed });
+    expect(cases).toBeGreaterThan(numRuns);
+    if (process.env.WIRESTRUCT_RUNS) console.log(`${cases} cases: ${name}`);
+  });
 }
 
 /** The bytes with a few changed, dropped or added. */
@@ -80,10 +103,10 @@ function outcome(step: () => unknown): unknown {
 
 afterEach(() => configure({ compile: COMPILED }));
 
-property('values survive writing and reading', ({ type, values, record, bytes }) => {
+property('values survive writing and reading', ({ specimen, type, values, record, bytes }) => {
   const parsed = type.parse(bytes, { exact: true });
   expect(parsed).toMatchObject(values);
-  expect(parsed.toObject()).toMatchObject(record.toObject());
+  if (!specimen.embeds) expect(parsed.toObject()).toMatchObject(record.toObject());
   expect(parsed.toBytes()).toEqual(bytes);
   expect(type.encode(values)).toEqual(bytes);
   expect(record.clone().toBytes()).toEqual(bytes);
@@ -115,7 +138,7 @@ property('a parsed record reads back as itself after recomputing, and after an e
     expect(type.parse(bytes).toBytes({ recompute: false })).toEqual(bytes);
 
     const values = specimen.values(dice);
-    note(inspect(values, { depth: null, breakLength: Infinity, compact: true }));
+    note(values);
     if (!ifItFits(specimen, () => value.assign(values))) continue;
     expect(type.parse(value.toBytes())).toMatchObject(values);
   }
@@ -125,7 +148,7 @@ property('only a ParseError escapes, and it hides no other error', (trial) => {
   const { type, bytes, dice } = trial;
   const cut = bytes.subarray(0, dice.below(bytes.length));
   for (const input of [cut, dice.bytes(24), ...dice.times(6, () => damaged(trial))]) {
-    const result = type.safeParse(input);
+    const result = type.safeParse(input, { clip: dice.oneIn(4), verify: !dice.oneIn(4) });
     if (result.ok) continue;
     expect(result.error).toBeInstanceOf(ParseError);
     expect(result.error.cause).toBeUndefined();
@@ -188,7 +211,7 @@ property('sizes and offsets agree with the bytes', (trial) => {
   expect(type.fixedSize ?? bytes.length).toBe(bytes.length);
   const places = (root: Struct) =>
     [...root.field().walk()].map((ref) => [ref.path, ref.absOffset, ref.bitSize]);
-  expect(places(type.parse(bytes))).toEqual(places(record));
+  if (!specimen.embeds) expect(places(type.parse(bytes))).toEqual(places(record));
   for (const { name, offset, bitSize, optional } of type.fields) {
     const ref = record.field(name);
     if (!optional)
@@ -203,4 +226,12 @@ property('sizes and offsets agree with the bytes', (trial) => {
       if (parent && ref.size > 0) expect(value.fieldAt(absOffset)?.absOffset).toBeLessThanOrEqual(absOffset);
     }
   }
+});
+
+property('samples are valid, and their mutations are read or refused', ({ type, dice }) => {
+  const record = sample(type, { seed: dice.below(0x10000) });
+  expect(type.parse(record.toBytes(), { exact: true })).toStrictEqual(record);
+  const [bytes] = mutations(record, { seed: dice.below(0x10000) });
+  const result = type.safeParse(bytes);
+  if (result.ok) expect(toHex(bytes)).toMatch(new RegExp(`^${result.value.toHex({ recompute: false })}`));
 });

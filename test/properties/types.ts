@@ -87,6 +87,21 @@ const pair = defineType({
   write(output, [a, b]) { output.write(word, a); output.byte(b); },
   default: () => [0, 0],
 });
+const digit = defineType({
+  name: 'digit',
+  keeps: true,
+  size: 1,
+  read(input) { const byte = input.byte(); if (byte > 9) input.keep(byte); return byte % 10; },
+  write(output, value) { const byte = output.kept(); output.byte(byte % 10 === value ? byte : value); },
+  normalize: (value) => value % 10,
+  default: 0,
+});
+class Stateful extends Struct { #secret = 1; reveal() { return this.#secret; } }
+function addGetter(type, name) {
+  const descriptor = { get() { return this[name] * 2; }, configurable: true };
+  Object.defineProperty(type.prototype, 'twice', descriptor);
+  computed()(type.prototype, 'twice', descriptor);
+}
 const invert = (bytes) => bytes.map((byte) => ~byte);
 const unframe = (bytes) => bytes.subarray(1);
 const frame = (bytes) => Uint8Array.of(7, ...bytes);
@@ -112,6 +127,7 @@ const SCALARS: ((dice: Dice) => Piece)[] = [
     ),
   () => piece('map', ['u16()'], ['decode: String', 'encode: Number'], (values) => String(values.byte())),
   () => piece('bcd', [], [], (values) => values.below(100)),
+  () => piece('digit', [], [], (values) => values.below(10)),
   () => piece('pair', [], [], (values) => [values.below(0x10000), values.byte()]),
   (dice) => {
     const size = dice.pick([1, 3]);
@@ -138,6 +154,12 @@ const SCALARS: ((dice: Dice) => Piece)[] = [
     piece('array', ['i16()'], ['prefix: u8()', 'typed: true'], (values) =>
       Int16Array.from(values.bytes(values.below(3))),
     ),
+  () =>
+    piece('array', ['f32()'], ['count: 2', 'typed: true'], (values) =>
+      Float32Array.from(values.times(2, () => values.pick(FLOATS))),
+    ),
+  () => piece('array', ['bits(4)'], ['length: 1'], (values) => values.times(2, () => values.below(16))),
+  () => piece('string', [], ["terminator: '\\r\\n'"], (values) => values.pick(['', 'a', 'a\r', '\nb'])),
 ];
 
 /** A type of whole bytes, at least one, that needs no other field. */
