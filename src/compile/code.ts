@@ -43,6 +43,11 @@ export class Module {
     this.statements.push(statement);
   }
 
+  /** Whether the code so far reads a property of the cursor, or hands it to a function outside. */
+  get touchesCursor(): boolean {
+    return this.statements.some(({ text }) => /\bc\.|ref\d+\(c,/.test(text));
+  }
+
   /** Runs the module and gives the value of `result`. Throws where code generation is forbidden. */
   run<Result>(result: Code): Result {
     // Constants, unlike parameters, are folded into optimised code.

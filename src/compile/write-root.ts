@@ -6,10 +6,10 @@ import { NEEDS_SPANS } from '../walk/cursor.js';
 import { borrowWriter, giveBack } from '../walk/spare-writer.js';
 import type { Pass } from '../walk/write-root.js';
 import type { Writer } from '../walk/writer.js';
-import { js } from './code.js';
+import { type Code, js } from './code.js';
 import { linkerOf } from './makers.js';
 import { rigidSize } from './shared.js';
-import { build, GIVE_UP, isCurrent } from './unit.js';
+import { build, GIVE_UP, isCurrent, type Unit } from './unit.js';
 import { writerFor } from './write-record.js';
 
 /** Compiled code that has not settled by then is left to the walker to explain. */
@@ -48,6 +48,7 @@ export function buildWriter(layout: Layout, little: boolean): CompiledWriter {
   return build((unit) => {
     const write = writerFor(unit, layout, little, true);
     const size = unit.hasCursor ? undefined : rigidSize(layout);
+    const writeResult = resultCode(unit, write, size);
     unit.add(js`function pass(c, r) {
       c.called = ${unit.calls};
       c.tracksRegions = false;
@@ -57,28 +58,33 @@ export function buildWriter(layout: Layout, little: boolean): CompiledWriter {
         throw ${unit.ref(giveUpOn)}(error);
       }
     }`);
-    // A record whose size is known goes straight into its result, unless it needs correcting.
-    const direct = js`
-      try {
-        const b = new Uint8Array(${size ?? 0});
-        ${write}(c, this, 0, b);
-        if (!c.dirty) bytes = b;
-      } catch {
-        c.lost = true;
-      }`;
-    const copied = js`if (${unit.ref(writeAlone)}(c, this, pass)) bytes = c.result();`;
     return js`{
       pass,
       shortcut: (general) => function toBytes(options) {
         if (!(${isCurrent(unit, layout, js`this?.constructor`)} && options === undefined &&
             !${unit.ref(isStamped)}(this) && ${unit.ref(linkerOf(layout))}.homeOf(this) === undefined))
           return general.call(this, options);
-        const c = ${unit.ref(borrowWriter)}();
-        let bytes;
-        ${size === undefined ? copied : direct}
-        ${unit.ref(giveBack)}(c);
-        return bytes ?? general.call(this);
+        ${writeResult}
+        return general.call(this);
       },
     }`;
   });
+}
+
+/** Statements that return the bytes of `this`, unless they give up. Where the size is known nothing is copied. */
+function resultCode(unit: Unit, write: Code, size: number | undefined): Code {
+  const [borrow, release] = [js`const c = ${unit.ref(borrowWriter)}();`, js`${unit.ref(giveBack)}(c);`];
+  if (size === undefined) {
+    return js`${borrow}
+      const b = ${unit.ref(writeAlone)}(c, this, pass) && c.result();
+      ${release}
+      if (b) return b;`;
+  }
+  const allocate = js`const b = new Uint8Array(${size});`;
+  if (!unit.touchesCursor) return js`${allocate} try { ${write}(undefined, this, 0, b); return b; } catch {}`;
+  return js`${borrow} ${allocate}
+    try { c.called = ${unit.calls}; c.pos = ${write}(c, this, 0, b); } catch { c.lost = true; }
+    const isRight = c.isComplete();
+    ${release}
+    if (isRight) return b;`;
 }
