@@ -14,7 +14,7 @@ import { FloatCodec } from '../types/floats.js';
 import { IntegerCodec } from '../types/integers.js';
 import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
-import { Checked, Defaulted, Labelled, Ordered } from '../types/modifiers.js';
+import { Checked, Defaulted, Labelled, Normalized, Ordered } from '../types/modifiers.js';
 import { Moved } from '../types/moved.js';
 import { RecordCodec } from '../types/record.js';
 import { StringCodec } from '../types/strings.js';
@@ -245,4 +245,5 @@ const templates = new Templates<[ReadBody], Code>()
   })
   .on(Ordered, ({ inner, little }, body) => body.withOrder(little, () => readValue(inner, body)))
   .on(Labelled, ({ inner }, body) => readValue(inner, body))
+  .on(Normalized, ({ inner }, body) => readValue(inner, body))
   .on(Defaulted, ({ inner }, body) => readValue(inner, body));

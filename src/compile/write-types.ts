@@ -16,7 +16,7 @@ import { FloatCodec } from '../types/floats.js';
 import { IntegerCodec } from '../types/integers.js';
 import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
-import { Checked, Defaulted, Labelled, Ordered } from '../types/modifiers.js';
+import { Checked, Defaulted, Labelled, Normalized, Ordered } from '../types/modifiers.js';
 import { Moved } from '../types/moved.js';
 import { RecordCodec } from '../types/record.js';
 import { StringCodec } from '../types/strings.js';
@@ -306,4 +306,5 @@ const templates = new Templates<[WriteBody, Code], void>()
     body.withOrder(little, () => writeValue(inner, body, value)),
   )
   .on(Labelled, ({ inner }, body, value) => writeValue(inner, body, value))
+  .on(Normalized, ({ inner }, body, value) => writeValue(inner, body, value))
   .on(Defaulted, ({ inner }, body, value) => writeValue(inner, body, value));

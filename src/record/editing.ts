@@ -9,7 +9,7 @@ import type { Key } from '../struct/path.js';
 import { Pin } from '../struct/pin.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { isPlainObject, locate, relink, same } from '../struct/values.js';
-import { acceptField, buildRecord, givenValues } from '../walk/build-record.js';
+import { acceptField, applySetters, buildRecord, givenValues } from '../walk/build-record.js';
 import { Changes, FROZEN } from '../walk/changes.js';
 import { Cursor } from '../walk/cursor.js';
 import { type Claim, Draft } from '../walk/draft.js';
@@ -105,6 +105,7 @@ function assignFields(
       setPinned(record, name, value instanceof Pin);
     }
   }
+  applySetters(editor, input ?? {}, given);
   editor.leave(frame);
 }
 

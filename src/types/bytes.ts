@@ -26,7 +26,9 @@ export class BytesCodec extends ExtendedCodec {
   write(writer: Writer, value: unknown): void {
     if (isRecord(value)) {
       const begun = this.extent.begin(writer);
-      this.extent.finish(writer, begun, writeEmbedded(writer, value));
+      const { size, greedy } = writeEmbedded(writer, value);
+      // A record that ends by itself may be followed by a trailer.
+      if (greedy || !this.extent.toEnd) this.extent.finish(writer, begun, size);
       return;
     }
     writer.span?.hold(undefined, undefined);

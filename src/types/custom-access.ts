@@ -22,6 +22,8 @@ export interface TypeCursor {
   readonly position: number;
   /** The index in `buffer` at which the nearest record of this class starts, if the field is inside one. */
   startOf(type: abstract new () => object): number | undefined;
+  /** One object for each key, shared by all fields of one pass over the bytes, such as a compression table. */
+  shared<Shared>(key: unknown, make: () => Shared): Shared;
   /** Refuses the bytes or the value. The error gets the field's path and offset. */
   fail(message: string, code?: 'check' | 'range' | 'encoding'): never;
 }
@@ -49,8 +51,6 @@ export interface TypeOutput extends TypeCursor {
   write<Value>(type: Typed<Value>, value: Value): void;
   /** With `keeps`: what `keep` was given for this field. The value may have changed since. */
   kept(): unknown;
-  /** One object for each key, shared by all fields of one pass over the bytes, such as a compression table. */
-  shared<Shared>(key: unknown, make: () => Shared): Shared;
 }
 
 class Access<Inner extends Reader | Writer> {
@@ -75,6 +75,13 @@ class Access<Inner extends Reader | Writer> {
     let frame: Frame | undefined = this.cursor.frame;
     while (frame && frame !== floor && !(frame.record instanceof type)) frame = frame.parent;
     return frame && frame !== floor && frame.start >= origin ? frame.start - origin : undefined;
+  }
+
+  shared<Shared>(key: unknown, make: () => Shared): Shared {
+    this.cursor.shared ??= new Map();
+    const { shared } = this.cursor;
+    if (!shared.has(key)) shared.set(key, make());
+    return shared.get(key) as Shared;
   }
 
   get record(): unknown {
@@ -137,13 +144,6 @@ export class Output extends Access<Writer> implements TypeOutput {
 
   kept(): unknown {
     return this.cursor.kept(this.codec);
-  }
-
-  shared<Shared>(key: unknown, make: () => Shared): Shared {
-    this.cursor.shared ??= new Map();
-    const { shared } = this.cursor;
-    if (!shared.has(key)) shared.set(key, make());
-    return shared.get(key) as Shared;
   }
 
   byte(value: number): void {

@@ -5,7 +5,7 @@ import { optionalCallback } from '../struct/fields.js';
 import { declarations, declareMember, isRecord, type TypeSpec } from '../struct/metadata.js';
 import type { Values } from '../struct/notes.js';
 import { declaredOrder } from '../struct/resolve.js';
-import { Checked, Defaulted, Labelled, Ordered } from './modifiers.js';
+import { Checked, Defaulted, Labelled, Normalized, Ordered } from './modifiers.js';
 import { Moved } from './moved.js';
 import type { ScalarFactory } from './options.js';
 import { Pointed } from './pointed.js';
@@ -27,6 +27,7 @@ const FIELD_OPTIONS = [
 const TYPE_OPTIONS = [
   'endian',
   'default',
+  'normalize',
   'enum',
   'const',
   'check',
@@ -69,6 +70,9 @@ function wrap(core: Codec, options: Values): Codec {
   if (has('endian')) codec = new Ordered(codec, declaredOrder(options.endian));
   if (has('const') || has('check'))
     codec = new Checked(codec, options.const, optionalCallback(options, 'check'));
+  const normalize = optionalCallback(options, 'normalize') as ((input: unknown) => unknown) | undefined;
+  if (normalize && has('value')) throw new Mistake('has both normalize and value; keep one');
+  if (normalize) codec = new Normalized(codec, normalize);
   if (has('default')) codec = new Defaulted(codec, options.default);
   if (has('at')) return new Pointed(codec, options);
   if (has('startAt') || has('skip') || has('align')) return new Moved(codec, options);

@@ -132,6 +132,28 @@ export class Checked extends Wrapper {
   }
 }
 
+/** `normalize` */
+export class Normalized extends Wrapper {
+  constructor(
+    inner: Codec,
+    private readonly convert: (input: unknown, record: Values) => unknown,
+  ) {
+    super(inner);
+  }
+
+  override takes(input: unknown): boolean {
+    try {
+      return super.takes(input) || super.takes(this.convert(input, {}));
+    } catch {
+      return false;
+    }
+  }
+
+  override accept(cursor: Cursor, input: unknown): unknown {
+    return this.inner.accept(cursor, cursor.draft?.json ? input : this.convert(input, cursor.frame.record));
+  }
+}
+
 /** `default` */
 export class Defaulted extends Wrapper {
   constructor(

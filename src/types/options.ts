@@ -53,6 +53,8 @@ export interface FieldOptions<
   endian?: Endian;
   /** The value when `create` is given none. */
   default?: Spelling<Value, Table> | RecordFunction<Host, Spelling<Value, Table>>;
+  /** Rewrites what `create` or `assign` is given for it, before the type takes it. `record` has the earlier fields. */
+  normalize?: OptionFunction<[input: unknown, record: Host], unknown>;
   /** Names for numbers. `create` and `assign` take them, and `inspect` shows them. */
   enum?: Table;
   /** The field exists only if this says so; otherwise it is `undefined`. */

@@ -8,6 +8,7 @@ import { fieldValue, parentOf, setParent, setPinned, type Values } from '../stru
 import { Pin } from '../struct/pin.js';
 import { copyValue, same } from '../struct/values.js';
 import type { Cursor } from './cursor.js';
+import { hasSetter, runSetters } from './setters.js';
 import type { Frame } from './slots.js';
 
 const NOTHING: Values = Object.freeze(Object.create(null));
@@ -28,7 +29,7 @@ export function givenValues(cursor: Cursor, layout: Layout, input: unknown): Val
       if (field.name in given)
         throw new Fault('unknown-key', `${quote(field.name)} is given twice, under two names`);
       given[field.name] = value;
-    } else if (!isRecord(input)) {
+    } else if (!isRecord(input) && (cursor.draft?.json || !hasSetter(layout, key))) {
       cursor.frame.point(key, 0);
       throw new Fault(
         'unknown-key',
@@ -41,7 +42,7 @@ export function givenValues(cursor: Cursor, layout: Layout, input: unknown): Val
 
 /** Whether these keys could describe a record of this class or of one of its variants. */
 export function knowsKeys(layout: Layout, input: object): boolean {
-  if (Object.keys(input).every((key) => layout.byName.has(key))) return true;
+  if (Object.keys(input).every((key) => layout.byName.has(key) || hasSetter(layout, key))) return true;
   return layout.variants?.choices.some((variant) => knowsKeys(variant.layout, input)) ?? false;
 }
 
@@ -66,9 +67,8 @@ function pickVariant(cursor: Cursor, layout: Layout, input: unknown): Layout {
   const fits = (candidate: Layout): boolean =>
     Object.entries(values).every(([key, value]) => {
       const field = candidate.byName.get(key);
-      return (
-        field && (value === undefined || value instanceof Pin || field.index < 0 || field.codec.takes(value))
-      );
+      if (!field) return hasSetter(candidate, key);
+      return value === undefined || value instanceof Pin || field.index < 0 || field.codec.takes(value);
     });
   const chosen = pickVariant(cursor, variant.layout, input);
   // Given the base class's `payload`, the user means all the bytes from there, the variant's own fields too.
@@ -101,9 +101,23 @@ export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): 
     else if (!when || cursor.attempt(() => cursor.call(when))) record[name] = defaultOf(cursor, field);
     if (given[name] instanceof Pin) setPinned(record, name, true);
   }
+  applySetters(cursor, input, given);
   cursor.leave(frame);
   cursor.span = span;
   return record;
+}
+
+/** Gives the current record what the setters named in the input make of their values, as if that had been given. */
+export function applySetters(cursor: Cursor, input: unknown, given: Values): void {
+  const changed = runSetters(cursor, input, given);
+  if (!changed) return;
+  const { layout, record } = cursor.frame;
+  for (const field of layout.fields.filter(({ name }) => name in changed)) {
+    const value = changed[field.name];
+    cursor.point(field);
+    given[field.name] = value ?? null;
+    cursor.store(record, field.name, value === undefined ? value : acceptField(cursor, field, value));
+  }
 }
 
 /** Takes a finished record into the current one. A record has one place, so one that has another is copied. */

@@ -89,6 +89,8 @@ export class Cursor {
   /** The span of the value in progress, while spans are kept. */
   span: Span | undefined = undefined;
   context: unknown = undefined;
+  /** What custom types share during this pass. */
+  shared: Map<unknown, unknown> | undefined = undefined;
   draft: Draft | undefined = undefined;
   refer: Refer | undefined = undefined;
   /** Whether a user's function has run, and so may have seen a derived value. */

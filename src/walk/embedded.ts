@@ -11,14 +11,15 @@ export function ownOrder(record: Values): boolean {
   return notesOf(record)?.little ?? false;
 }
 
-/** Gives the record's size. */
-export function writeEmbedded(writer: Writer, record: Values): number {
+/** Gives the record's size, and whether it would be read up to the nearest limit. */
+export function writeEmbedded(writer: Writer, record: Values): { size: number; greedy: boolean } {
   const { floor, space, order } = writer;
   const region = new OpenRegion(writer);
   Object.assign(writer, { floor: writer.frame, space: region, order: ownOrder(record) });
   try {
     writeRecord(writer, layoutOfRecord(record), record);
-    return closeRegion(writer, region, { slack: kept(record, TAIL), step: 1 });
+    const greedy = writer.greedyEnd >= 0;
+    return { size: closeRegion(writer, region, { slack: kept(record, TAIL), step: 1 }), greedy };
   } finally {
     Object.assign(writer, { floor, space, order });
   }

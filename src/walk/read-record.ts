@@ -169,7 +169,7 @@ function sizeOf(reader: Reader, { length, toEnd }: Run, region: Region): number 
   }
   const size = taken + reader.remaining();
   const owner = link?.owner(record);
-  if (link && owner) setPinned(owner, link.name, true);
+  if (link && owner && reader.attempt(() => length.get(reader)) !== size) setPinned(owner, link.name, true);
   return size;
 }
 

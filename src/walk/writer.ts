@@ -78,8 +78,6 @@ export class Writer extends Cursor {
   ignoresKept = false;
   /** Cleared by a pass that keeps its own limits, and so cannot tell what remains of one. */
   tracksRegions = true;
-  /** What custom types share during this pass. */
-  shared: Map<unknown, unknown> | undefined = undefined;
   guessCount = 0;
   builtCount = 0;
   /** Pointers' targets, checksums and open questions: what is finished only at a region's end. */

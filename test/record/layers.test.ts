@@ -161,3 +161,44 @@ describe('a type that keeps its own odd bytes', () => {
     expect(parseError(File, '0000 03 05')).toMatchObject({ code: 'truncated', path: 'list.items[1]' });
   });
 });
+
+test('a trailer may follow a record that ends by itself', () => {
+  const Frame = Struct.define('Frame', {
+    payload: rest(),
+    trailer: rest({ when: (frame) => frame.trailer !== undefined }),
+  });
+  const inner = Inner.create({ id: 1 }) as never;
+  expect(Frame.create({ payload: inner, trailer: [9] }).toHex()).toBe('00010109');
+  expect(writeError(() => Frame.create({ payload: [1], trailer: [9] })).code).toBe('length');
+});
+
+describe('other spellings of values', () => {
+  class Note extends Struct {
+    @u8() high!: number;
+    @u8() low!: number;
+    @bytes({
+      prefix: u8(),
+      normalize: (input) => (typeof input === 'string' ? new TextEncoder().encode(input) : input),
+    })
+    text!: Uint8Array;
+
+    set word(word: number) {
+      this.high = word >> 8;
+      this.low = word & 0xff;
+    }
+  }
+
+  test('normalize rewrites what is given, but not JSON', () => {
+    const note = Note.create({ text: '41' as never });
+    expect(note.toHex()).toBe('0000023431');
+    expect(Note.fromJSON(note.toJSON())).toEqual(note);
+  });
+
+  test('a setter is a key, and yields to a field that is given by name', () => {
+    expect(Note.create({ word: 0x0102, low: 9 }).toHex()).toBe('010900');
+    const note = Note.create().assign({ word: 0x0304 });
+    expect(writeError(() => note.assign({ word: 0x10101 })).path).toBe('high');
+    expect(note.toHex()).toBe('030400');
+    expect(writeError(() => Note.fromJSON({ word: 1 })).code).toBe('unknown-key');
+  });
+});
