@@ -2,6 +2,7 @@
 //   expression; // => value            deep-equals `value`, itself an expression
 //   expression; // throws Name: text   throws that error, with a message that starts with `text`
 //   a text block right after it        is what the block logged
+// A fence marked `ts continued` goes on in the module before it; `ts no-run` is only type-checked.
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
@@ -102,6 +103,7 @@ describe('the checker', () => {
     ['an error that does not come', '```ts\n1; // throws Error\n```', 'no error'],
     ['a claim that never runs', '```ts\nif (false) {\n  1; // => 1\n}\n```', 'the claims that ran'],
     ['a claim on a line of its own', '```ts\n1;\n// => 1\n```', 'on one line'],
+    ['the line of a later block', '```ts\nconst a = 1;\n```\n\n```ts continued\na; // => 2\n```', 'block:6'],
     ['wrong output', "```ts\nconsole.log('a');\n```\n\n```text\nb\n```", "expected 'a' to be 'b'"],
   ])('notices %s', async (name, text, message) => {
     await expect(run(examplesIn(name, text)[0])).rejects.toThrow(message);

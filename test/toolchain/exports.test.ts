@@ -1,0 +1,56 @@
+// Every name here is promised to users. Add to the lists; never take from them.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { pages, readPage } from '../support/docs.js';
+import { node, write } from './commands.js';
+import { INSTALLATION, newProject } from './project.js';
+
+const PUBLIC = {
+  wirestruct: {
+    values: `
+      Bitfield DefinitionError ParseError Struct StructError WriteError adler32 array bits bool bytes
+      choice computed configure crc crc32 cstring defineType diff f16 f32 f64 flag from fromHex i16 i24
+      i32 i64 i8 internetChecksum ipv4Address ipv6Address layout mac map nest oui pin rest sleb128 string
+      struct sum8 tlv toHex transform u16 u24 u32 u64 u8 uleb128 variant xor8`,
+    types: `
+      ByteSource BytesLike ColorOptions CrcParameters Declared Decoder DefinedClass DiagramOptions
+      Difference Endian Enum ExtentOptions FieldInfo FieldOptions FieldRef FieldType From HexdumpOptions
+      Init InspectOptions Json LayoutOptions Limits ParseErrorCode ParseOptions ParseResult Path Pin Plain
+      ScalarFactory Scope Settings Shape SizedFactory StreamOptions StructClass Surroundings TlvClass
+      TlvOptions TypeContract TypeInput TypeLike TypeOutput Typed UnknownRecord ValueOf VarintFactory
+      WriteErrorCode WriteOptions`,
+  },
+  'wirestruct/testing': { values: 'mutations sample', types: 'Mutation MutationOptions SampleOptions' },
+};
+
+const folder = newProject();
+const words = (text: string) => text.trim().split(/\s+/).sort();
+
+describe.each(Object.entries(PUBLIC))('%s', (entry, { values, types }) => {
+  test.each([
+    ['import', 'names.mjs', `await import('${entry}')`],
+    ['require', 'names.cjs', `require('${entry}')`],
+  ])('gives these values to %s', (_, file, load) => {
+    const defined = `Object.entries(${load}).filter(([, value]) => value !== undefined)`;
+    write(folder, file, `console.log(${defined}.map(([name]) => name).join(' '));`);
+    expect(words(node(folder, file))).toEqual(words(values));
+  });
+
+  test('declares those and these types', () => {
+    const index = join(
+      INSTALLATION,
+      'node_modules',
+      entry.replace('wirestruct', '$&/dist/types'),
+      'index.d.ts',
+    );
+    const lists = [...readFileSync(index, 'utf8').matchAll(/^export (?:type )?\{([^}]*)\}/gm)];
+    const declared = lists.flatMap(([, list]) => list.match(/\w+(?=\s*(,|$))/g) ?? []);
+    expect(declared.sort()).toEqual(words(`${values} ${types}`));
+  });
+
+  test('has each value in the manual', () => {
+    const manual = new Set(pages().flatMap((page) => readPage(page).match(/\w+/g) ?? []));
+    expect(words(values).filter((name) => !manual.has(name))).toEqual([]);
+  });
+});
