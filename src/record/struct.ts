@@ -15,9 +15,7 @@ import { layoutOf, layoutOfClass, layoutOfRecord } from '../struct/resolve.js';
 import type { FieldRef } from '../struct/scope.js';
 import { relink, same } from '../struct/values.js';
 import type { ValueOf } from '../types/options.js';
-import { Cursor } from '../walk/cursor.js';
-import { recordJSON } from '../walk/record-json.js';
-import { seat } from '../walk/seat.js';
+import { rootJSON } from '../walk/record-json.js';
 import { writeError } from '../walk/write-root.js';
 import { clone, create, encode, fromJSON, toPlain } from './create.js';
 import {
@@ -261,9 +259,7 @@ export class Struct {
 
   /** The values as JSON: bigints as decimal strings, bytes as hex. */
   toJSON(): { [name: string]: Json } {
-    const cursor = new Cursor();
-    seat(cursor, valuesOf(this));
-    return recordJSON(cursor, valuesOf(this)) as { [name: string]: Json };
+    return rootJSON(valuesOf(this)) as { [name: string]: Json };
   }
 
   /** Changes some fields and recomputes the derived ones. If it throws, the record is as it was. */

@@ -32,7 +32,11 @@ export class Mistake {
 }
 
 function isStackOverflow(error: unknown): boolean {
-  return error instanceof Error && /call stack|too much recursion/i.test(error.message);
+  // No regular expression: V8 aborts if it has to compile one this near the end of the stack.
+  return (
+    error instanceof Error &&
+    (error.message.includes('call stack') || error.message.includes('too much recursion'))
+  );
 }
 
 /** Treats whatever a user's function threw as a fault of the field. Rethrows what is not one. */

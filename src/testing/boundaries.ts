@@ -5,6 +5,7 @@ import { isList } from '../struct/values.js';
 import { AddressCodec } from '../types/addresses.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { BytesCodec } from '../types/bytes.js';
+import { CustomCodec } from '../types/custom.js';
 import { FloatCodec } from '../types/floats.js';
 import { StringCodec } from '../types/strings.js';
 import { VarintCodec } from '../types/varints.js';
@@ -43,12 +44,20 @@ function sizeEdges({ extent }: StringCodec | BytesCodec, unit: number): number[]
   return most === Infinity ? [0, 256 - unit, 256] : [0, most - unit, most].filter((size) => size >= 0);
 }
 
+/** A custom type does not tell its range, so these are guesses. Those that it refuses are left out. */
+function customEdges(value: unknown): unknown[] {
+  if (typeof value === 'string') return ['', 'A'.repeat(63), 'A'.repeat(255)];
+  if (typeof value === 'number') return [-1, 0, value - 1, value + 1, 0xff, 0xffff, 0xffffffff];
+  return typeof value === 'bigint' ? [-1n, 0n, value - 1n, value + 1n, 2n ** 64n - 1n] : [];
+}
+
 /** What to write in place of a value. Empty for a type that only holds other types. */
 export function boundariesOf(codec: Codec, value: unknown): unknown[] {
   if (typeof value === 'boolean' && codec.parts().length === 0) return [!value];
   if (codec.range()) return integerEdges(codec, BigInt(value as number));
   if (codec instanceof FloatCodec) return floatEdges(codec);
   if (codec instanceof ArrayCodec) return [[]];
+  if (codec instanceof CustomCodec) return [...new Set([codec.default(), ...customEdges(value)])];
   if (codec instanceof AddressCodec)
     return [0, 0xff].map((byte) => codec.get(new Uint8Array(codec.size).fill(byte), 0));
   if (codec instanceof StringCodec) {

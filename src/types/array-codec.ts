@@ -247,7 +247,14 @@ export class ArrayCodec extends Codec {
 
   override toJSON(cursor: Cursor, value: unknown): unknown {
     if (!isList(value)) return super.toJSON(cursor, value);
-    return Array.from(value, (item) => this.element.toJSON(cursor, item));
+    const list = cursor.openList(this, value);
+    const json = Array.from(value, (item, index) => {
+      list.key = index;
+      list.seen = index;
+      return this.element.toJSON(cursor, item);
+    });
+    cursor.closeList(list);
+    return json;
   }
 
   holds(value: unknown): boolean {

@@ -142,6 +142,7 @@ export class Extent {
   put(writer: Writer, bytes: Uint8Array, what: string): void {
     this.prefix?.write(writer, bytes.length, 'bytes');
     writer.putBytes(bytes, what);
+    if (this.toEnd) writer.greedyBytesEnd = writer.offset;
     this.end(writer, bytes.length);
   }
 

@@ -51,9 +51,7 @@ export class Pointed extends Wrapper {
     reader.reach = Math.max(reader.reach, reader.pos);
     reader.pos = pos;
     reader.setRegion(region);
-    // Reading each byte once is free; beyond that, pointers are multiplying the input.
-    reader.followed += Math.max(size, 1);
-    if (reader.followed > reader.length) reader.spend(1 + reader.made - made, size, 'pointers');
+    reader.readAgain(size, 1 + reader.made - made, 'pointers');
     reader.made = made;
     if (this.at.link) reader.keep(this, { offset, size } satisfies Place);
     return value;
@@ -70,6 +68,7 @@ export class Pointed extends Wrapper {
     const offset = place?.offset ?? (floats ? (writer.attempt(() => at.get(writer)) ?? 0) : at.get(writer));
     if (!floats && offset >= FURTHEST)
       throw new Fault('range', `offset ${offset} is too far away to write anything at`);
+    base.around.hosts = true;
     if (base.sized) base.sized.hosts = true;
     // A size that is derived grows to take in the targets; one that is given cannot.
     const region = base.sized?.grows ? base.sized : base.around;

@@ -97,8 +97,8 @@ export class Cursor {
   called = false;
   /** Whether a function asked for surroundings that this record does not have (yet). */
   missedOutside = false;
-  /** The field for which it last did. */
-  missedIn: Field | undefined = undefined;
+  /** The fields for which one did. */
+  missedIn: Set<Field | undefined> | undefined = undefined;
   private cachedScope: Scope | undefined = undefined;
 
   get offset(): number {
@@ -135,7 +135,8 @@ export class Cursor {
   fromOutside<Value>(value: Value): Value {
     if (value !== undefined) return value;
     this.missedOutside = true;
-    this.missedIn = this.frame?.field;
+    this.missedIn ??= new Set();
+    this.missedIn.add(this.frame?.field);
     return value;
   }
 

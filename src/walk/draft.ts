@@ -28,6 +28,10 @@ export class Draft {
     return given !== undefined && given.values[field.name] === undefined;
   }
 
+  isGiven(record: Values, field: Field): boolean {
+    return this.given?.get(record)?.values[field.name] !== undefined;
+  }
+
   /** Whether the record was made in this operation, so that what was not given is a mere default. */
   isFresh(record: Values): boolean {
     return this.given?.get(record)?.fresh ?? false;

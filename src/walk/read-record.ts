@@ -100,6 +100,7 @@ function becomeVariant(reader: Reader, frame: Frame): boolean {
   if (variant.continues && layout.bitfieldSize === undefined)
     Object.setPrototypeOf(frame.record, layout.type.prototype);
   else {
+    reader.readAgain(reader.offset - frame.start, 1, 'variants that are read again');
     reader.pos = frame.start - reader.origin;
     reader.setRegion(frame.around as Region);
     const record = newRecord(reader, layout, frame.parent);

@@ -170,6 +170,12 @@ export class Reader extends Cursor {
       throw overLimit('expansion', this.limits.bytes, `${source} make more bytes`);
   }
 
+  /** Counts bytes that are read out of turn. As many as the input has are free; more are multiplying it. */
+  readAgain(size: number, items: number, source: string): void {
+    this.followed += Math.max(size, 1);
+    if (this.followed > this.length) this.spend(items, size, source);
+  }
+
   get bytesLeftToSpend(): number {
     return this.limits.bytes - this.spentBytes;
   }

@@ -1,16 +1,32 @@
+import { Fault } from '../struct/fault.js';
 import { plainJSON } from '../struct/json.js';
 import { fieldValue, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
-import type { Cursor } from './cursor.js';
+import { Cursor } from './cursor.js';
+import { seat } from './seat.js';
+import { writeError } from './write-root.js';
 
 export function recordJSON(cursor: Cursor, record: Values): Values {
   const layout = layoutOfRecord(record);
   const frame = cursor.enter(layout, record);
+  frame.checkAcyclic();
   const json: Values = {};
   for (const { name, index, hidden, codec } of layout.members) {
+    frame.key = name;
     const value = hidden ? undefined : fieldValue(record, name);
     if (value !== undefined) json[name] = index < 0 ? plainJSON(value) : codec.toJSON(cursor, value);
   }
   cursor.leave(frame);
   return json;
+}
+
+/** The JSON of a record where it lies. */
+export function rootJSON(record: Values): Values {
+  const cursor = new Cursor();
+  seat(cursor, record);
+  try {
+    return recordJSON(cursor, record);
+  } catch (error) {
+    throw error instanceof Fault ? writeError(layoutOfRecord(record), error, cursor.keys()) : error;
+  }
 }

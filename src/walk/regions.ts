@@ -97,12 +97,12 @@ function putSlack(
 
 /** Makes room for the targets that have their places, and puts the floating ones after them. */
 function makeRoom(writer: Writer, targets: readonly Target[], cover: boolean): void {
-  let free = Math.ceil(writer.offset);
+  let free = writer.offset;
   for (const { place, offset, bytes } of targets)
     if (!place && cover) free = Math.max(free, offset + bytes.length);
   for (const target of targets) {
     if (!target.place) continue;
-    target.offset = target.place(free);
+    target.offset = target.place(Math.ceil(free));
     free = target.offset + target.bytes.length;
   }
   writer.putGap(free - writer.offset);
@@ -135,7 +135,8 @@ export function closeRegion(
   if (padded > written) writer.putGap(padded - written);
   const greedyTarget = own ? undefined : waiting?.targets.find((target) => target.greedy);
   const readTo = greedyTarget ? greedyTarget.offset + greedyTarget.bytes.length : greedyEnd;
-  if (readTo >= 0 && readTo !== writer.offset) {
+  const spared = readTo === writer.greedyBytesEnd && writer.offset - readTo < 1;
+  if (readTo >= 0 && readTo !== writer.offset && !spared) {
     const extra = sizeText(writer.offset - readTo);
     writer.report(
       new Fault('length', `a field that reads to the end is followed by ${extra}, which it would take too`),

@@ -1,5 +1,6 @@
 // The walker's stack. It is left standing when a fault is thrown, so it gives the error its path,
 // offset and partial record, and lets a stream go on where it ran out of bytes.
+import { Fault } from '../struct/fault.js';
 import type { Field, Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
 import type { Key } from '../struct/path.js';
@@ -61,6 +62,7 @@ export class Slot {
 }
 
 export class Frame extends Slot {
+  readonly depth: number;
   field: Field | undefined = undefined;
   /** While reading: the next field. */
   index = 0;
@@ -91,6 +93,15 @@ export class Frame extends Slot {
     readonly inherited: boolean | Frame,
   ) {
     super(outer, layout, start);
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  /** Refuses a record that lies inside itself. That shows at every depth, so it is enough to look at a few. */
+  checkAcyclic(): void {
+    if (this.depth % 16 !== 15) return;
+    for (let outer = this.parent; outer; outer = outer.parent)
+      if (outer.record === this.record)
+        throw new Fault('too-deep', `this ${this.layout.name} lies inside itself`);
   }
 
   get packed(): boolean {

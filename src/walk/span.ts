@@ -36,7 +36,8 @@ export class Span {
   reversed = false;
   fault: Fault | undefined;
   private children: Span[] | undefined;
-  private closedAt = -1;
+  private lastStart = -1;
+  private lastEnd = -1;
 
   constructor(
     readonly parent: Span | undefined,
@@ -100,8 +101,9 @@ export class Span {
 
   /** Tells whether it lies elsewhere than after the last pass. */
   close(start: number, end: number): boolean {
-    const moved = !Object.is(this.closedAt, start) || !Object.is(this.end, end);
-    this.closedAt = start;
+    const moved = !Object.is(this.lastStart, start) || !Object.is(this.lastEnd, end);
+    this.lastStart = start;
+    this.lastEnd = end;
     this.start = start;
     this.end = end;
     return moved;

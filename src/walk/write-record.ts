@@ -13,6 +13,7 @@ import type { Writer } from './writer.js';
 
 export function writeRecord(writer: Writer, layout: Layout, record: Values): void {
   const frame = writer.enter(layout, record);
+  frame.checkAcyclic();
   frame.around = writer.region;
   if (layout.checksums.length > 0) frame.marks = [];
   if (layout.bitfieldSize !== undefined)
@@ -105,10 +106,16 @@ function prepare(writer: Writer, record: Values, field: Field): boolean {
 
 function settlePresence(writer: Writer, record: Values, field: Field): boolean {
   const when = field.when as Callback;
+  const { guessCount } = writer;
   const wanted = Boolean(writer.call(when));
   const value = record[field.name];
   if (wanted === (value !== undefined)) return wanted;
-  const automatic = field.derived && !writer.holds(record, field);
+  // What remains depends on this very field, so it stays until a pass has measured that.
+  if (!wanted && writer.guessedBlindly(guessCount)) {
+    writer.dirty = true;
+    return true;
+  }
+  const automatic = field.derived && !writer.holds(record, field) && !writer.draft?.isGiven(record, field);
   if (automatic || writer.draft?.isOpen(record, field) || (wanted && notesOf(record)?.blank)) {
     writer.correct(record, field.name, wanted ? defaultOf(writer, field) : undefined);
     return wanted;

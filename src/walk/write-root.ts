@@ -79,6 +79,13 @@ function runPass(writer: Writer, record: Values, pass: Pass): void {
 
 const walk: Pass = (writer, record) => writeRecord(writer, layoutOfRecord(record), record);
 
+/** Missing surroundings excuse only the faults and the derived values that they may have caused. */
+function narrowExcuse(writer: Writer): void {
+  const { certain, fault, missedIn = [] } = writer;
+  writer.fault = certain ?? fault;
+  writer.missedOutside = !certain && (fault !== undefined || [...missedIn].some((field) => field?.derived));
+}
+
 /** Gives the last pass, which has the bytes or else a fault. */
 export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses = MOST_PASSES): Writer {
   const { changes, spanItems = Infinity } = plan;
@@ -105,8 +112,7 @@ export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses 
       if (count < mostPasses) continue;
       writer.fault ??= { fault: UNSETTLED, keys: [] };
     }
-    if (writer.missedOutside && writer.certain)
-      Object.assign(writer, { fault: writer.certain, missedOutside: false });
+    if (writer.missedOutside) narrowExcuse(writer);
     if (last || writer.fault || !writer.called) return writer;
     last = true;
   }

@@ -70,6 +70,8 @@ export class Writer extends Cursor {
   lost = false;
   /** Where a value that reads to its limit ended, or -1. */
   greedyEnd = -1;
+  /** Where the last such value ended that takes whole bytes only, and so leaves a few bits alone. */
+  greedyBytesEnd = -1;
   rootSpan: Span | undefined = undefined;
   /** Whether a function has looked at spans, and whether any has moved since the last pass. */
   watched = false;
@@ -285,9 +287,13 @@ export class Writer extends Cursor {
   }
 
   answer(ticket: number, value: number): void {
-    if (this.guessed(ticket) === value) return;
+    if (this.guessed(ticket) !== value) this.dirty = true;
     this.job.guesses[ticket] = value;
-    this.dirty = true;
+  }
+
+  /** Whether a number was asked for, from this ticket on, that no pass has found out yet. */
+  guessedBlindly(since: number): boolean {
+    return this.guessCount > Math.max(since, this.job.guesses.length);
   }
 
   override remaining(): number {
@@ -310,7 +316,7 @@ export class Writer extends Cursor {
     this.fault ??= { fault, keys: this.keys() };
     if (this.span) this.span.fault ??= fault;
     const field = this.frame?.field;
-    if (VALUE_FAULTS.includes(fault.code) && field && field !== this.missedIn && !field.derived)
+    if (VALUE_FAULTS.includes(fault.code) && field && !this.missedIn?.has(field) && !field.derived)
       this.certain ??= { fault, keys: this.keys() };
   }
 

@@ -41,19 +41,21 @@ function property(name: string, check: (trial: Trial) => void): void {
   let cases = 0;
   const run = (specimen: Specimen, rounds: number[][], log: fc.ContextValue) => {
     const type = specimen.declare();
+    if (!type) return;
     for (const numbers of rounds) {
       const dice = new Dice(numbers);
       const values = specimen.values(dice);
       const notes: unknown[] = [values];
       try {
         const record = ifItFits(specimen, () => type.create(values));
-        if (!record) continue;
+        const bytes = record && ifItFits(specimen, () => record.toBytes());
+        if (!record || !bytes) continue;
         check({
           specimen,
           type,
           values,
           record,
-          bytes: record.toBytes(),
+          bytes,
           dice,
           note: (note) => notes.push(note),
         });
@@ -139,7 +141,7 @@ property('a parsed record reads back as itself after recomputing, and after an e
 
     const values = specimen.values(dice);
     note(values);
-    if (!ifItFits(specimen, () => value.assign(values))) continue;
+    if (!ifItFits(specimen, () => value.assign(values).toBytes())) continue;
     expect(type.parse(value.toBytes())).toMatchObject(values);
   }
 });
@@ -231,7 +233,7 @@ property('sizes and offsets agree with the bytes', (trial) => {
 property('samples are valid, and their mutations are read or refused', ({ type, dice }) => {
   const record = sample(type, { seed: dice.below(0x10000) });
   expect(type.parse(record.toBytes(), { exact: true })).toStrictEqual(record);
-  const [bytes] = mutations(record, { seed: dice.below(0x10000) });
+  const [bytes = record.toBytes()] = mutations(record, { seed: dice.below(0x10000) });
   const result = type.safeParse(bytes);
   if (result.ok) expect(toHex(bytes)).toMatch(new RegExp(`^${result.value.toHex({ recompute: false })}`));
 });

@@ -170,7 +170,9 @@ export class Generator extends Ties {
       },
       () => withOptions(this.content(depth - 1, false), [`prefix: ${dice.pick(LENGTHS)}`]),
       () => {
+        this.mapDepth++;
         const inner = this.record(depth - 1, false);
+        this.mapDepth--;
         const converters = ['decode: (record) => record.toObject()', 'encode: (values) => values'];
         return piece('map', [inner.name], converters, inner.value);
       },

@@ -23,8 +23,17 @@ export class Specimen {
     this.embeds = generator.embeds;
   }
 
-  declare(): RecordClass {
-    return new Function(...Object.keys(wirestruct), PRELUDE + this.source)(...Object.values(wirestruct));
+  /** Gives `undefined` if a class has got more fields than its set size holds. */
+  declare(): RecordClass | undefined {
+    const type = new Function(...Object.keys(wirestruct), PRELUDE + this.source)(
+      ...Object.values(wirestruct),
+    );
+    try {
+      return type.fields && type;
+    } catch (error) {
+      if (this.tight && String(error).endsWith('raise size')) return undefined;
+      throw error;
+    }
   }
 
   values(dice: Dice): Values {

@@ -14,6 +14,8 @@ export abstract class Ties {
   pointers = false;
   /** Whether a record stands in place of bytes, which reading does not give back. */
   embeds = false;
+  /** Above 0 inside a map, where `scope.field` does not work. */
+  protected mapDepth = 0;
   protected classCount = 0;
 
   constructor(protected readonly dice: Dice) {}
@@ -38,6 +40,7 @@ export abstract class Ties {
     if (dice.oneIn(8)) {
       const header = new Plan('n');
       header.declare('u16()');
+      header.options.push(...plan.options.filter((option) => option.startsWith('bitOrder')));
       return `'${plan.declare(this.define('Struct', header))}.n0'`;
     }
     const name = `'${plan.declare(dice.oneIn(12) ? WORD : dice.pick(LENGTHS))}'`;
@@ -136,10 +139,8 @@ export abstract class Ties {
   private byScope(plan: Plan): void {
     const count = plan.add(piece('u8', [], [], (values) => values.below(3)));
     const inner = new Plan('p');
-    const source = this.dice.pick([
-      `scope.parent.${count}`,
-      `scope.field().closest(Struct).parent.value.${count}`,
-    ]);
+    const byRef = this.mapDepth === 0 && this.dice.oneIn(2);
+    const source = byRef ? `scope.field().parent.field('${count}').value` : `scope.parent.${count}`;
     inner.declare(`bytes({ length: (_, scope) => ${source} & 3 })`);
     const name = plan.declare(this.define('Struct', inner));
     plan.fillers.push((values, dice) =>
@@ -195,7 +196,7 @@ export abstract class Ties {
     const { dice } = this;
     this.pointers = true;
     plan.hasPointer = true;
-    const base = dice.pick(['record', 'record', 'parent', 'root']);
+    const base = this.mapDepth > 0 ? 'record' : dice.pick(['record', 'record', 'parent', 'root']);
     const at = `'${plan.declare(dice.pick(LENGTHS))}'`;
     plan.add(
       withOptions(this.element(depth), [
