@@ -224,7 +224,7 @@ export abstract class Body {
     // Where the size is not known in bits, the usual case is taken: it ends on a byte boundary.
     this.offset = phase === undefined ? 0 : (this.offset + phase) % 1;
     this.emit(js`p = c.pos - ${this.offset};`);
-    this.giveUpIf(js`p % 1 !== 0`);
+    this.giveUpIf(js`!Number.isInteger(p)`);
     this.emit(js`p = p <= 0x7fffffff ? p | 0 : p;`);
   }
 

@@ -81,7 +81,7 @@ export class ReadBody extends Body {
       value = plain ? js`${source} * ${link.scale} + ${link.add}` : js`${this.ref(amount)}.from(${source})`;
     }
     const size = this.hold(value);
-    this.giveUpIf(js`${size} < 0 || ${size} % 1 !== 0`);
+    this.giveUpIf(js`${size} < 0 || !Number.isInteger(${size})`);
     return size;
   }
 

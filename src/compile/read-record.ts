@@ -32,7 +32,7 @@ export function readerFor(
     unit.wantsCursor = true;
     return js`c.moveTo(p, e, ${limited}, room + 1); c.order = ${little};
       const r = ${unit.ref(readRecord)}(c, ${unit.ref(layout)});
-      if (c.pos % 1 !== 0) ${unit.giveUp}
+      if (!Number.isInteger(c.pos)) ${unit.giveUp}
       if (parent !== 0) ${unit.ref(setParent)}(r, parent);
       end = c.pos; return r;`;
   };

@@ -95,7 +95,7 @@ function readPrefix({ codec }: Prefix, body: ReadBody): Code {
   const value = readValue(codec, body);
   if (codec.range()?.[0] === 0) return value;
   const amount = body.hold(js`Number(${value})`);
-  body.giveUpIf(js`!(${amount} >= 0) || ${amount} % 1 !== 0`);
+  body.giveUpIf(js`!(${amount} >= 0) || !Number.isInteger(${amount})`);
   return amount;
 }
 

@@ -124,7 +124,7 @@ export class Marks {
     const [start, end] = over
       ? [this.starts.get(over[0]) as Code, this.ends.get(over[1]) as Code]
       : [js`start`, js`p`];
-    body.giveUpIf(js`${start} % 1 !== 0 || ${end} % 1 !== 0`);
+    body.giveUpIf(js`!Number.isInteger(${start}) || !Number.isInteger(${end})`);
     const own = js`${this.startOf(field)}, ${this.ends.get(field.index) as Code}`;
     const bytes = js`${body.ref(covered)}(b, ${start}, ${end}, ${own}, ${this.layout.lsb})`;
     // As in the walker, an algorithm does not count as a function that may have seen a stale value.

@@ -50,7 +50,7 @@ export class WriteBody extends Body {
         ? js`${this.ref(amount)}.from(${this.call(amount.callback)})`
         : js`${amount.fixed ?? 0}`,
     );
-    this.giveUpIf(js`${value} % 1 !== 0`);
+    this.giveUpIf(js`!Number.isInteger(${value})`);
     return value;
   }
 

@@ -21,7 +21,7 @@ export function writerFor(unit: Unit, layout: Layout, little: boolean, outermost
     unit.wantsCursor = true;
     return js`c.pos = p; c.order = ${little};
       ${unit.ref(writeRecord)}(c, ${unit.ref(layout)}, r);
-      if (c.pos % 1 !== 0 && !${outermost}) ${unit.giveUp}
+      if (!Number.isInteger(c.pos) && !${outermost}) ${unit.giveUp}
       return c.pos;`;
   };
   return unit.functionFor('write', layout, `${little} ${outermost}`, (name) => {

@@ -1,19 +1,15 @@
 // The entry points of a class's writer.
 import { Signal } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
-import { isStamped, type Values } from '../struct/notes.js';
+import { isStamped } from '../struct/notes.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
-import { borrowWriter, giveBack } from '../walk/spare-writer.js';
+import { borrowWriter, giveBack, writeAlone } from '../walk/spare-writer.js';
 import type { Pass } from '../walk/write-root.js';
-import type { Writer } from '../walk/writer.js';
 import { type Code, js } from './code.js';
 import { linkerOf } from './makers.js';
 import { rigidSize } from './shared.js';
 import { build, GIVE_UP, isCurrent, type Unit } from './unit.js';
 import { writerFor } from './write-record.js';
-
-/** Compiled code that has not settled by then is left to the walker to explain. */
-export const MOST_COMPILED_PASSES = 6;
 
 export type ToBytes = (this: unknown, options?: never) => Uint8Array;
 
@@ -25,23 +21,6 @@ export interface CompiledWriter {
 
 function giveUpOn(error: unknown): unknown {
   return error instanceof Signal && error !== NEEDS_SPANS ? error : GIVE_UP;
-}
-
-/**
- * Writes a record that has no surroundings, without the set-up that `settle` needs for the general case.
- * Tells whether the writer now has the final bytes; the caller undoes or keeps its changes.
- */
-export function writeAlone(writer: Writer, record: Values, pass: Pass): boolean {
-  try {
-    pass(writer, record);
-    for (let count = 1; writer.dirty && count < MOST_COMPILED_PASSES; count++) {
-      writer.restart();
-      pass(writer, record);
-    }
-  } catch {
-    writer.lost = true;
-  }
-  return writer.isComplete();
 }
 
 export function buildWriter(layout: Layout, little: boolean): CompiledWriter {

@@ -1,9 +1,10 @@
 // A position is a number of bytes in steps of 1/8, which a double holds exactly: 2.5 is bit 4 of byte 2.
+// Hot code asks `Number.isInteger(position)`, because `% 1` on a double is a call into C.
 
 /** Reads up to 53 bits as an unsigned number. */
 export function getBits(bytes: Uint8Array, position: number, width: number, lsb: boolean): number {
   let index = Math.floor(position);
-  let used = (position - index) * 8;
+  let used = ((position - index) * 8) | 0;
   let value = 0;
   let weight = 1;
   for (let left = width; left > 0; index++, used = 0) {
@@ -25,12 +26,12 @@ export function setBits(
   value: number,
 ): void {
   let index = Math.floor(position);
-  let used = (position - index) * 8;
+  let used = ((position - index) * 8) | 0;
   for (let left = width; left > 0; index++, used = 0) {
     const count = Math.min(8 - used, left);
     const below = lsb ? width - left : left - count;
     const mask = (1 << count) - 1;
-    const part = (below === 0 ? value : value / 2 ** below) & mask;
+    const part = (width <= 32 ? value >> below : value / 2 ** below) & mask;
     const shift = lsb ? used : 8 - used - count;
     bytes[index] = (bytes[index] & ~(mask << shift)) | (part << shift);
     left -= count;
@@ -54,7 +55,7 @@ export function setRun(
   lsb: boolean,
   run?: Uint8Array,
 ): void {
-  if (position % 1 === 0 && size % 1 === 0) {
+  if (Number.isInteger(position) && Number.isInteger(size)) {
     if (run) bytes.set(run, position);
     else bytes.fill(0, position, position + size);
     return;

@@ -1,13 +1,12 @@
 // Picks the engine for a write. Compiled code goes first; when it gives up, the walker runs and explains.
-import { MOST_COMPILED_PASSES, writeAlone } from '../compile/write-root.js';
 import { homeOf, kept, notesOf, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { engine } from '../struct/settings.js';
 import { Changes, FROZEN } from '../walk/changes.js';
 import { TAIL } from '../walk/read-root.js';
 import { copyRoot } from '../walk/seat.js';
-import { borrowWriter, giveBack } from '../walk/spare-writer.js';
-import { type Pass, settle, UNSETTLED, type WritePlan, writeError } from '../walk/write-root.js';
+import { borrowWriter, giveBack, MOST_QUICK_PASSES, writeAlone } from '../walk/spare-writer.js';
+import { type Pass, settle, UNSETTLED, type WritePlan, walk, writeError } from '../walk/write-root.js';
 import type { Writer } from '../walk/writer.js';
 import { fastPath, orderOption } from './engine.js';
 import { liveRef } from './field-ref.js';
@@ -32,10 +31,14 @@ function write(record: Values, plan: Plan, spare: Writer): Writer {
   const layout = layoutOfRecord(record);
   const compiled = context === undefined ? fastPath(layout) : undefined;
   const mark = changes.mark();
-  if (compiled && standsAlone(record, plan)) {
+  // A first try is wasted on the walker where a checksum has to wait for the end of the pass.
+  const first = compiled?.writer(false).pass ?? (layout.checksums.length > 0 ? undefined : walk);
+  if (first && standsAlone(record, plan)) {
+    if (!compiled) engine.walks++;
     spare.recompute = recompute;
     spare.draft = draft;
-    const complete = writeAlone(spare, record, compiled.writer(false).pass);
+    spare.called = false;
+    const complete = writeAlone(spare, record, first);
     spare.recompute = 'all';
     spare.draft = undefined;
     changes.takeOver(spare.job.changes);
@@ -46,7 +49,7 @@ function write(record: Values, plan: Plan, spare: Writer): Writer {
   if (compiled && !spare.lost) {
     const pass: Pass = (writer) =>
       compiled.writer(layout.order === undefined && writer.little).pass(writer, record);
-    const writer = settle(record, whole, pass, MOST_COMPILED_PASSES);
+    const writer = settle(record, whole, pass, MOST_QUICK_PASSES);
     if (!writer.fault) return writer;
     changes.undo(mark);
   }

@@ -52,7 +52,7 @@ export class Amount {
   }
 
   allows(amount: unknown): amount is number {
-    return typeof amount === 'number' && amount >= 0 && amount % this.step === 0;
+    return typeof amount === 'number' && amount >= 0 && Number.isInteger(amount / this.step);
   }
 
   links(): readonly Link[] {

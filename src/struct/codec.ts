@@ -81,6 +81,11 @@ export abstract class Codec {
   /** Whether the value is of this type's kind, though it may not fit. */
   abstract holds(value: unknown): boolean;
 
+  /** Writes a value that needs no error, path or span prepared for it, or else does nothing and gives false. */
+  tryWrite(_writer: Writer, _value: unknown): boolean {
+    return false;
+  }
+
   /** Whether `accept` can make a value of this type out of what a user gave. */
   takes(input: unknown): boolean {
     return this.holds(this.normalize(input));

@@ -5,7 +5,7 @@ import type { Reader } from '../walk/reader.js';
 import type { Writer } from '../walk/writer.js';
 import { fieldType } from './field-type.js';
 import { RangedCodec } from './integer-codec.js';
-import { checkInteger, rangeOf } from './integer-values.js';
+import { checkInteger, fitsNumber, rangeOf } from './integer-values.js';
 import type { Declared, EnumTable, FieldOptions, Given, UnknownRecord } from './options.js';
 
 /** Wider values are moved in pieces of this many bits. */
@@ -36,13 +36,16 @@ export class BitsCodec extends RangedCodec {
     return this.signed ? BigInt.asIntN(width, value) : value;
   }
 
+  override tryWrite(writer: Writer, value: unknown): boolean {
+    if (!fitsNumber(this.limits, value)) return false;
+    writer.putBits(this.width, value < 0 ? value + 2 ** this.width : value);
+    return true;
+  }
+
   write(writer: Writer, value: unknown): void {
     const { width } = this;
+    if (this.tryWrite(writer, value)) return;
     checkInteger(this.name, this.limits, value);
-    if (typeof value === 'number') {
-      writer.putBits(width, value < 0 ? value + 2 ** width : value);
-      return;
-    }
     for (let done = 0; done < width; done += PIECE) {
       const count = Math.min(PIECE, width - done);
       const piece = (value as bigint) >> this.shift(done, count, writer.frame.layout.lsb);

@@ -65,7 +65,7 @@ class Access<Inner extends Reader | Writer> {
 
   protected get index(): number {
     const { pos } = this.cursor;
-    return pos % 1 === 0
+    return Number.isInteger(pos)
       ? pos
       : this.fail(`${this.codec.name} cannot start in the middle of a byte`, 'range');
   }
@@ -149,7 +149,7 @@ export class Output extends Access<Writer> implements TypeOutput {
   byte(value: number): void {
     if (value !== (value & 0xff)) this.fail(`${value} does not fit in a byte`, 'range');
     const { cursor } = this;
-    if (cursor.pos % 1 !== 0) this.bytes(Uint8Array.of(value));
+    if (!Number.isInteger(cursor.pos)) this.bytes(Uint8Array.of(value));
     else {
       const at = cursor.reserve(1);
       cursor.bytes[at] = value;

@@ -76,7 +76,7 @@ export class CustomCodec extends UserValueCodec {
   }
 
   private checkSize(size: number, verb: string, code: Fault['code']): void {
-    if (size >= 0 && size % 1 === 0 && size === (this.contract.size ?? size)) return;
+    if (size >= 0 && Number.isInteger(size) && size === (this.contract.size ?? size)) return;
     throw new Fault(
       code,
       `${this.name} ${verb} ${size} bytes, not ${this.contract.size ?? 'a whole number'}`,

@@ -109,7 +109,7 @@ export class Extent {
   /** As `open`, for content of whole bytes. */
   openWhole(reader: Reader): number {
     const size = this.open(reader);
-    if (size % 1 === 0) return size;
+    if (Number.isInteger(size)) return size;
     // The bits that fill up a packed record's last byte are not the value's.
     if (this.toEnd) return Math.floor(size);
     throw new Fault('range', `its length would be ${sizeText(size)}, which is not whole bytes`);
@@ -134,7 +134,7 @@ export class Extent {
     }
     slot.inner = new Slot(slot, this, reader.offset);
     slot.inner.resumeAt = Math.max(0, Math.floor((room - terminator.length + 1) / this.unit) * this.unit);
-    if (pos % 1 === 0 && this.most === Infinity) reader.awaited = terminator[terminator.length - 1];
+    if (Number.isInteger(pos) && this.most === Infinity) reader.awaited = terminator[terminator.length - 1];
     throw reader.short(room + 1, `no ${name} in the ${sizeText(room)} left`);
   }
 
@@ -217,7 +217,7 @@ function findFrom(
   terminator: Uint8Array,
   unit: number,
 ): number {
-  if (from % 1 !== 0)
+  if (!Number.isInteger(from))
     return findBytes(getRun(cursor.bytes, from, size, cursor.frame.layout.lsb), terminator, 0, size, unit);
   const found = findBytes(cursor.bytes, terminator, from, from + size, unit);
   return found < 0 ? found : found - from;

@@ -40,7 +40,7 @@ export abstract class FixedCodec<Value = unknown> extends Codec {
     const little = this.ordered && writer.little;
     const odd = this.everKept && this.isAmbiguous?.(value) ? writer.kept<Uint8Array>(this) : undefined;
     if (odd && Object.is(this.get(odd, 0, little), value)) writer.putBytes(odd, this.name);
-    else if (writer.pos % 1 !== 0) writer.putBytes(this.spell(little, value), this.name);
+    else if (!Number.isInteger(writer.pos)) writer.putBytes(this.spell(little, value), this.name);
     else {
       const at = writer.reserve(this.size);
       this.set(writer.bytes, at, little, value);

@@ -10,7 +10,20 @@ export function rangeOf(width: number, signed: boolean): IntegerRange {
   return width > 53 ? [least, span - 1n] : [Number(least), Number(span - 1n)];
 }
 
-export function checkInteger(name: string, [least, most]: IntegerRange, value: unknown): void {
+/** Whether the value is a number, not a bigint, of this range. */
+export function fitsNumber(range: IntegerRange, value: unknown): value is number {
+  const least = range[0];
+  return (
+    typeof least === 'number' &&
+    Number.isInteger(value) &&
+    (value as number) >= least &&
+    (value as number) <= range[1]
+  );
+}
+
+export function checkInteger(name: string, range: IntegerRange, value: unknown): void {
+  if (fitsNumber(range, value)) return;
+  const [least, most] = range;
   if (typeof value !== typeof least) throw wrongType(`a ${typeof least}`, value);
   if (
     (value as number) < least ||
@@ -25,8 +38,8 @@ export function checkInteger(name: string, [least, most]: IntegerRange, value: u
 }
 
 /** Converts between number and bigint where nothing is lost. */
-export function normalizeInteger([least]: IntegerRange, input: unknown): unknown {
-  if (typeof least === 'bigint') return Number.isSafeInteger(input) ? BigInt(input as number) : input;
+export function normalizeInteger(range: IntegerRange, input: unknown): unknown {
+  if (typeof range[0] === 'bigint') return Number.isSafeInteger(input) ? BigInt(input as number) : input;
   if (typeof input === 'bigint' && Number.isSafeInteger(Number(input))) return Number(input);
   return input === 0 ? 0 : input;
 }

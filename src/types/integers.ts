@@ -2,9 +2,10 @@
 import { getBigInt, setBigInt } from '../io/numbers.js';
 import type { IntegerRange } from '../struct/codec.js';
 import type { Cursor } from '../walk/cursor.js';
+import type { Writer } from '../walk/writer.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
-import { acceptLike, checkInteger, normalizeInteger, rangeOf } from './integer-values.js';
+import { acceptLike, checkInteger, fitsNumber, normalizeInteger, rangeOf } from './integer-values.js';
 import type { ScalarFactory } from './options.js';
 
 export class IntegerCodec extends FixedCodec<number | bigint> {
@@ -29,12 +30,23 @@ export class IntegerCodec extends FixedCodec<number | bigint> {
   }
 
   set(bytes: Uint8Array, at: number, little: boolean, value: unknown): void {
-    const { size } = this;
     checkInteger(this.name, this.limits, value);
-    if (size === 8) setBigInt(bytes, at, little, value as bigint);
-    else
-      for (let index = 0; index < size; index++)
-        bytes[at + (little ? index : size - 1 - index)] = (value as number) >> (index * 8);
+    if (this.size === 8) setBigInt(bytes, at, little, value as bigint);
+    else this.setNumber(bytes, at, little, value as number);
+  }
+
+  private setNumber(bytes: Uint8Array, at: number, little: boolean, value: number): void {
+    const { size } = this;
+    for (let index = 0; index < size; index++)
+      bytes[at + (little ? index : size - 1 - index)] = value >> (index * 8);
+  }
+
+  override tryWrite(writer: Writer, value: unknown): boolean {
+    const { order, pos } = writer;
+    if (typeof order !== 'boolean' || !Number.isInteger(pos) || !fitsNumber(this.limits, value)) return false;
+    const at = writer.reserve(this.size);
+    this.setNumber(writer.bytes, at, order, value);
+    return true;
   }
 
   override default(): unknown {

@@ -37,6 +37,6 @@ export class Changes {
     const { log } = this;
     for (let at = log.length - 3; at >= mark; at -= 3)
       (log[at] as Values)[log[at + 1] as string] = log[at + 2];
-    log.length = mark;
+    if (log.length > mark) log.length = mark;
   }
 }

@@ -35,7 +35,7 @@ function compute(
   const [start, end] = over
     ? [marks[over[0] * 2], marks[over[1] * 2 + 1]]
     : [frame.start, Math.ceil(recordEnd)];
-  if (start % 1 !== 0 || end % 1 !== 0 || end < start) {
+  if (!Number.isInteger(start) || !Number.isInteger(end) || end < start) {
     throw new Fault(
       'range',
       'a checksum covers whole bytes in order, which the fields it names here are not',

@@ -158,7 +158,8 @@ export class Cursor {
     this.slot = frame;
     this.frame = frame;
     this.order = order === undefined ? frame.inherited : typeof order === 'boolean' ? order : frame;
-    if (this.pos % 1 !== 0 && bitfieldSize === undefined && frame.index === 0) this.checkBitOrder(frame);
+    if (!Number.isInteger(this.pos) && bitfieldSize === undefined && frame.index === 0)
+      this.checkBitOrder(frame);
     this.span?.hold(frame.record, frame.layout);
   }
 
@@ -166,7 +167,7 @@ export class Cursor {
     this.slot = frame.outer as Slot;
     this.frame = frame.parent as Frame;
     this.order = frame.inherited;
-    if (this.pos % 1 !== 0) this.checkBitOrder(frame);
+    if (!Number.isInteger(this.pos)) this.checkBitOrder(frame);
   }
 
   /** Turns to a field of the current record. */

@@ -97,7 +97,7 @@ export class Reader extends Cursor {
     const rest =
       left <= 0
         ? 'none is'
-        : `only ${size % 1 === 0 && left % 1 === 0 ? left : sizeText(left)} ${left === 1 ? 'is' : 'are'}`;
+        : `only ${Number.isInteger(size) && Number.isInteger(left) ? left : sizeText(left)} ${left === 1 ? 'is' : 'are'}`;
     throw this.short(size, `${what} needs ${sizeText(size)}, but ${rest} left`);
   }
 
@@ -123,7 +123,7 @@ export class Reader extends Cursor {
   take(size: number, what: string): number {
     const at = this.pos;
     if (at + size > this.end) this.need(size, what);
-    if (at % 1 === 0) {
+    if (Number.isInteger(at)) {
       this.window = this.bytes;
       this.pos = at + size;
       return at;
@@ -143,7 +143,7 @@ export class Reader extends Cursor {
   takeRun(size: number): Uint8Array {
     const at = this.pos;
     this.pos += size;
-    if (at % 1 === 0 && size % 1 === 0) return copyOf(this.bytes, at, this.pos);
+    if (Number.isInteger(at) && Number.isInteger(size)) return copyOf(this.bytes, at, this.pos);
     return getRun(this.bytes, at, size, this.frame.layout.lsb);
   }
 

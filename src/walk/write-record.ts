@@ -19,10 +19,20 @@ export function writeRecord(writer: Writer, layout: Layout, record: Values): voi
   if (layout.bitfieldSize !== undefined)
     writeBitfield(writer, frame, (field) => writeField(writer, frame, field));
   else if (layout.runs.length > 0) writeRuns(writer, frame);
-  else for (const field of layout.fields) writeField(writer, frame, field);
+  else writeSequence(writer, frame);
   writer.point(undefined);
   if (frame.marks) queueChecksums(writer, frame);
   writer.leave(frame);
+}
+
+function writeSequence(writer: Writer, frame: Frame): void {
+  const { layout, record } = frame;
+  const unwatched = writer.span === undefined && frame.marks === undefined;
+  for (const field of layout.fields) {
+    const plain =
+      unwatched && field.when === undefined && field.value === undefined && field.constant === undefined;
+    if (!plain || !field.codec.tryWrite(writer, record[field.name])) writeField(writer, frame, field);
+  }
 }
 
 function writeRuns(writer: Writer, frame: Frame): void {

@@ -71,13 +71,13 @@ function runPass(writer: Writer, record: Values, pass: Pass): void {
   pass(writer, record);
   if (writer.rootSpan?.close(region.start, writer.lost ? Number.NaN : writer.offset)) writer.moved = true;
   // A last part of a byte goes by the root's bit order.
-  if (writer.pos % 1 !== 0)
+  if (!Number.isInteger(writer.pos))
     writer.frame = new Frame(writer.slot, 0, layoutOfRecord(record), record, undefined, false);
   closeSpace(writer, region, writer.floor ? undefined : kept(record, TAIL));
   if (writer.watched && writer.moved) writer.dirty = true;
 }
 
-const walk: Pass = (writer, record) => writeRecord(writer, layoutOfRecord(record), record);
+export const walk: Pass = (writer, record) => writeRecord(writer, layoutOfRecord(record), record);
 
 /** Missing surroundings excuse only the faults and the derived values that they may have caused. */
 function narrowExcuse(writer: Writer): void {

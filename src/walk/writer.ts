@@ -112,7 +112,7 @@ export class Writer extends Cursor {
   /** Whether such a pass has left the right bytes, and nothing for the end of the outermost region to do. */
   isComplete(): boolean {
     if (this.dirty || this.lost || this.fault !== undefined || this.pending !== undefined) return false;
-    return this.pos % 1 === 0 && (this.greedyEnd < 0 || this.greedyEnd === this.offset);
+    return Number.isInteger(this.pos) && (this.greedyEnd < 0 || this.greedyEnd === this.offset);
   }
 
   /** A copy of what has been written. */
@@ -139,7 +139,7 @@ export class Writer extends Cursor {
   }
 
   putBytes(bytes: Uint8Array, what: string): void {
-    if (this.pos % 1 !== 0) this.checkPacked(what);
+    if (!Number.isInteger(this.pos)) this.checkPacked(what);
     this.putRun(bytes.length, bytes);
   }
 
