@@ -2,6 +2,8 @@
 import type { Layout } from '../struct/layout.js';
 import { reachableCodecs } from '../struct/reachable.js';
 import { Pointed } from '../types/pointed.js';
+import type { Builder } from '../walk/build-record.js';
+import { builderFor } from './build-record.js';
 import { js, Module } from './code.js';
 import { buildReader, type CompiledReader } from './read-root.js';
 import { buildWriter, type CompiledWriter } from './write-root.js';
@@ -29,6 +31,7 @@ export class Compiled {
   readonly shortcuts = new Set<string>();
   private readonly readers: CompiledReader[] = [];
   private readonly writers: CompiledWriter[] = [];
+  private build: Builder | undefined;
 
   constructor(private readonly layout: Layout) {}
 
@@ -36,6 +39,11 @@ export class Compiled {
     if (this.layout.needsSpans) return undefined;
     this.readers[+little] ??= buildReader(this.layout, little);
     return this.readers[+little];
+  }
+
+  get builder(): Builder {
+    this.build ??= builderFor(this.layout);
+    return this.build;
   }
 
   writer(little: boolean): CompiledWriter {
@@ -48,4 +56,8 @@ export class Compiled {
 export function compiledFor(layout: Layout): Compiled | undefined {
   layout.compiled ??= isCompilable(layout) && new Compiled(layout);
   return (layout.compiled as Compiled | false) || undefined;
+}
+
+export function builderOf(layout: Layout): Builder | undefined {
+  return compiledFor(layout)?.builder;
 }

@@ -1,5 +1,6 @@
 // Making and changing records: build from the user's values, then write once to derive and to check.
 
+import { builderOf } from '../compile/index.js';
 import { coreOf } from '../struct/codec.js';
 import { describe, Fault, toFault } from '../struct/fault.js';
 import type { Field, Layout } from '../struct/layout.js';
@@ -8,6 +9,7 @@ import { isPinned, ownNotes, setPinned, type Values } from '../struct/notes.js';
 import type { Key } from '../struct/path.js';
 import { Pin } from '../struct/pin.js';
 import { layoutOfRecord } from '../struct/resolve.js';
+import { engine } from '../struct/settings.js';
 import { isPlainObject, locate, relink, same } from '../struct/values.js';
 import { acceptField, applySetters, buildRecord, givenValues } from '../walk/build-record.js';
 import { Changes, FROZEN } from '../walk/changes.js';
@@ -59,6 +61,7 @@ export function build(
 ): Values {
   const editor = new Editor(new Changes(), draft);
   editor.order = little;
+  if (engine.compile && !draft.json) editor.builderOf = builderOf;
   editor.context = copyContext(context);
   const record = editor.guard(layout, () => buildRecord(editor, layout, input));
   if (little || context !== undefined)

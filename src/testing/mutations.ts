@@ -60,13 +60,14 @@ function writeThrough(
   for (const codec of codecs) {
     const write = codec.write.bind(codec);
     codec.write = (writer, value) => write(writer, replace(codec, writer, value));
+    codec.tryWrite = () => false;
   }
   try {
     const writer = settle(record, { recompute: 'all', changes, refer: liveRef });
     return writer.fault ? undefined : copyOf(writer.bytes, 0, writer.pos);
   } finally {
     changes.undo();
-    for (const codec of codecs) Reflect.deleteProperty(codec, 'write');
+    for (const codec of codecs) for (const name of ['tryWrite', 'write']) Reflect.deleteProperty(codec, name);
   }
 }
 

@@ -2,6 +2,7 @@
 import { getFloat, roundFloat, setFloat } from '../io/numbers.js';
 import { Fault, wrongType } from '../struct/fault.js';
 import type { Cursor } from '../walk/cursor.js';
+import type { Writer } from '../walk/writer.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
 import { acceptLike } from './integer-values.js';
@@ -20,6 +21,20 @@ export class FloatCodec extends FixedCodec<number> {
     if (typeof value !== 'number') throw wrongType('a number', value);
     if (this.overflows(value)) throw new Fault('range', `${value} is too large for ${this.name}`);
     setFloat(bytes, at, this.size, little, value);
+  }
+
+  override tryWrite(writer: Writer, value: unknown): boolean {
+    const { order, pos } = writer;
+    if (
+      typeof order !== 'boolean' ||
+      !Number.isInteger(pos) ||
+      !Number.isFinite(value) ||
+      this.overflows(value as number)
+    )
+      return false;
+    const at = writer.reserve(this.size);
+    setFloat(writer.bytes, at, this.size, order, value as number);
+    return true;
   }
 
   private overflows(value: number): boolean {

@@ -50,18 +50,17 @@ export function knowsKeys(layout: Layout, input: object): boolean {
 function pickVariant(cursor: Cursor, layout: Layout, input: unknown): Layout {
   if (!layout.variants || typeof input !== 'object' || input === null) return layout;
   const values = input as Values;
-  const variant = layout.variants.choices.find(({ match }) =>
-    match.every(([name, expected]) => {
+  const accepted = new Map<string, unknown>();
+  const valueFor = (name: string): unknown => {
+    if (!accepted.has(name)) {
       const { codec, aliases } = layout.byName.get(name) as Field;
-      const given = values[[name, ...aliases].find((key) => Object.hasOwn(values, key)) ?? name];
-      return (
-        given !== undefined &&
-        same(
-          cursor.attempt(() => codec.accept(cursor, given)),
-          expected,
-        )
-      );
-    }),
+      const given = values[aliases.find((alias) => Object.hasOwn(values, alias)) ?? name];
+      accepted.set(name, given === undefined ? given : cursor.attempt(() => codec.accept(cursor, given)));
+    }
+    return accepted.get(name);
+  };
+  const variant = layout.variants.choices.find(({ match }) =>
+    match.every(([name, expected]) => same(valueFor(name), expected)),
   );
   if (!variant) return layout;
   const fits = (candidate: Layout): boolean =>
@@ -81,30 +80,51 @@ function pickVariant(cursor: Cursor, layout: Layout, input: unknown): Layout {
   return !cursor.draft?.json && (displaces || !fits(chosen)) && fits(layout) ? layout : chosen;
 }
 
+/** Another engine's way to build one class's records. It gives `undefined` for input that it does not take. */
+export type Builder = (cursor: Cursor, input: unknown) => Values | undefined;
+
 export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): Values {
   const layout = pickVariant(cursor, declared, input);
+  const built = cursor.builderOf?.(layout)?.(cursor, input);
+  if (built) return built;
   const record = emptyRecord(layout);
   const { span } = cursor;
   cursor.span = undefined;
   if (cursor.frame) setParent(record, cursor.frame.record);
   const frame = cursor.enter(layout, record);
   const given = givenValues(cursor, layout, input);
-  frame.given = given;
-  // Functions of earlier fields may look at later ones.
-  for (const { name } of layout.fields)
-    record[name] = given[name] instanceof Pin ? given[name].value : given[name];
-  if (layout.flexible) cursor.draft?.remember(record, given, true);
-  for (const field of layout.fields) {
-    cursor.point(field);
-    const { name, when } = field;
-    if (given[name] !== undefined) record[name] = acceptField(cursor, field, given[name]);
-    else if (!when || cursor.attempt(() => cursor.call(when))) record[name] = defaultOf(cursor, field);
-    if (given[name] instanceof Pin) setPinned(record, name, true);
-  }
+  for (const { name } of layout.fields) record[name] = given[name];
+  takeGiven(cursor, given);
+  for (const field of layout.fields) buildField(cursor, field, given[field.name]);
   applySetters(cursor, input, given);
   cursor.leave(frame);
   cursor.span = span;
   return record;
+}
+
+/** Enters a record that holds the given values as they came. */
+export function beginBuilding(cursor: Cursor, layout: Layout, record: Values, given: Values): Frame {
+  const frame = cursor.enter(layout, record);
+  takeGiven(cursor, given);
+  return frame;
+}
+
+function takeGiven({ frame, draft }: Cursor, given: Values): void {
+  const { layout, record } = frame;
+  frame.given = given;
+  // Functions of earlier fields may look at later ones.
+  for (const name in given) if (given[name] instanceof Pin) record[name] = given[name].value;
+  if (layout.flexible) draft?.remember(record, given, true);
+}
+
+/** Gives a field of the current record its value, from what the user gave or else its default. */
+export function buildField(cursor: Cursor, field: Field, input: unknown): void {
+  const { name, when } = field;
+  const { record } = cursor.frame;
+  cursor.point(field);
+  if (input !== undefined) record[name] = acceptField(cursor, field, input);
+  else if (!when || cursor.attempt(() => cursor.call(when))) record[name] = defaultOf(cursor, field);
+  if (input instanceof Pin) setPinned(record, name, true);
 }
 
 /** Gives the current record what the setters named in the input make of their values, as if that had been given. */

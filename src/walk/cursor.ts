@@ -4,6 +4,7 @@ import type { Values } from '../struct/notes.js';
 import type { Key, Path } from '../struct/path.js';
 import { isLittle } from '../struct/resolve.js';
 import type { FieldRef, Scope } from '../struct/scope.js';
+import type { Builder } from './build-record.js';
 import type { Draft } from './draft.js';
 import { Frame, List, type Region, Slot } from './slots.js';
 import type { Span } from './span.js';
@@ -93,6 +94,7 @@ export class Cursor {
   shared: Map<unknown, unknown> | undefined = undefined;
   draft: Draft | undefined = undefined;
   refer: Refer | undefined = undefined;
+  builderOf: ((layout: Layout) => Builder | undefined) | undefined = undefined;
   /** Whether a user's function has run, and so may have seen a derived value. */
   called = false;
   /** Whether a function asked for surroundings that this record does not have (yet). */
