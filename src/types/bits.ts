@@ -38,14 +38,21 @@ export class BitsCodec extends RangedCodec {
 
   override tryWrite(writer: Writer, value: unknown): boolean {
     if (!fitsNumber(this.limits, value)) return false;
-    writer.putBits(this.width, value < 0 ? value + 2 ** this.width : value);
+    this.putNumber(writer, value);
     return true;
+  }
+
+  private putNumber(writer: Writer, value: number): void {
+    writer.putBits(this.width, value < 0 ? value + 2 ** this.width : value);
   }
 
   write(writer: Writer, value: unknown): void {
     const { width } = this;
-    if (this.tryWrite(writer, value)) return;
     checkInteger(this.name, this.limits, value);
+    if (typeof value === 'number') {
+      this.putNumber(writer, value);
+      return;
+    }
     for (let done = 0; done < width; done += PIECE) {
       const count = Math.min(PIECE, width - done);
       const piece = (value as bigint) >> this.shift(done, count, writer.frame.layout.lsb);
