@@ -1,11 +1,14 @@
 // The generated fast path. It handles valid, plain data and gives up on anything else.
 import type { Layout } from '../struct/layout.js';
-import { reachableCodecs } from '../struct/reachable.js';
-import { Pointed } from '../types/pointed.js';
+import type { Values } from '../struct/notes.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { hasPointers } from '../types/pointed.js';
 import type { Builder } from '../walk/build-record.js';
+import type { Writer } from '../walk/writer.js';
 import { builderFor } from './build-record.js';
 import { js, Module } from './code.js';
 import { buildReader, type CompiledReader } from './read-root.js';
+import { GIVE_UP } from './unit.js';
 import { buildWriter, type CompiledWriter } from './write-root.js';
 
 let allowed: boolean | undefined;
@@ -20,11 +23,6 @@ function mayGenerate(): boolean {
   return allowed === true;
 }
 
-function isCompilable(layout: Layout): boolean {
-  // Pointers need the walker's regions.
-  return mayGenerate() && !reachableCodecs(layout).some((codec) => codec instanceof Pointed);
-}
-
 /** A class's generated code, each part made when it is first needed. */
 export class Compiled {
   /** The methods for which a shortcut has been considered. */
@@ -33,7 +31,11 @@ export class Compiled {
   private readonly writers: CompiledWriter[] = [];
   private build: Builder | undefined;
 
-  constructor(private readonly layout: Layout) {}
+  readonly hasPointers: boolean;
+
+  constructor(private readonly layout: Layout) {
+    this.hasPointers = hasPointers(layout);
+  }
 
   reader(little: boolean): CompiledReader | undefined {
     if (this.layout.needsSpans) return undefined;
@@ -47,17 +49,25 @@ export class Compiled {
   }
 
   writer(little: boolean): CompiledWriter {
-    this.writers[+little] ??= buildWriter(this.layout, little);
+    this.writers[+little] ??= buildWriter(this.layout, little, writeInside);
     return this.writers[+little];
   }
 }
 
 /** `undefined` where the walker has to do all the work. */
 export function compiledFor(layout: Layout): Compiled | undefined {
-  layout.compiled ??= isCompilable(layout) && new Compiled(layout);
+  layout.compiled ??= mayGenerate() && new Compiled(layout);
   return (layout.compiled as Compiled | false) || undefined;
 }
 
 export function builderOf(layout: Layout): Builder | undefined {
   return compiledFor(layout)?.builder;
+}
+
+/** Writes a record of any class where the writer stands, for a field that holds one in place of bytes. */
+function writeInside(writer: Writer, record: Values): void {
+  const compiled = compiledFor(layoutOfRecord(record)) as Compiled;
+  // The code around it computes its checksums at once, so it cannot wait for targets to be laid out.
+  if (compiled.hasPointers || !Number.isInteger(writer.pos)) throw GIVE_UP;
+  compiled.writer(writer.little).pass(writer, record);
 }

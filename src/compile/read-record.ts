@@ -47,13 +47,13 @@ export function readerFor(
 function recordCode(body: ReadBody, outermost: boolean): Code {
   const { layout } = body;
   const marks = new Marks(body, layout);
-  checkRuns(layout);
+  checkRuns(body);
   body.emit(js`const start = p, outerEnd = e;`);
   body.enter();
   if (layout.bitfieldSize === undefined) readSequence(body, marks);
   else readBitfield(body);
   if (body.phase !== 0) {
-    if (!outermost) throw NO_TEMPLATE;
+    if (!outermost || body.unit.hasPointers) throw NO_TEMPLATE;
     body.giveUpIf(js`${readBits(8 - body.phase * 8, body)} !== 0`);
   }
   body.emit(js`p += ${body.offset};`);

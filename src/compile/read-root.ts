@@ -2,10 +2,11 @@
 import type { Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
 import { DEFAULT_LIMITS, type ResolvedLimits } from '../walk/limits.js';
+import { endRoot } from '../walk/read-root.js';
 import { Reader } from '../walk/reader.js';
 import { type Code, js } from './code.js';
 import { readerFor } from './read-record.js';
-import { build, isCurrent } from './unit.js';
+import { build, isCurrent, type Unit } from './unit.js';
 
 interface ReadSettings {
   readonly copy: boolean;
@@ -19,6 +20,8 @@ export type Parse = (this: unknown, bytes: never, options?: never, tried?: boole
 export interface CompiledReader {
   /** Where the last record ended. */
   readonly end: number;
+  /** The furthest byte that it used. */
+  readonly reach: number;
   /** Gives `undefined` if the walker has to run. With `open`, more input may follow. */
   read(
     bytes: Uint8Array,
@@ -61,14 +64,32 @@ function cursorFor(
   return reader;
 }
 
+/** A function like `read` that also ends the record as the walker does, after its furthest target. */
+function withTargets(unit: Unit, read: Code): Code {
+  const name = unit.name('read');
+  unit.add(js`function ${name}(b, p, e, parent, room, c) {
+    const r = ${read}(b, p, e, parent, room, c);
+    // Pointers that multiply the input count against a limit, which the walker keeps.
+    if (c.followed > e) ${unit.giveUp}
+    c.moveTo(end, e, false, room);
+    ${unit.ref(endRoot)}(c, r);
+    end = c.pos;
+    reach = c.reach;
+    return r;
+  }`);
+  return name;
+}
+
 export function buildReader(layout: Layout, little: boolean): CompiledReader {
-  return build((unit) => {
-    const read = readerFor(unit, layout, little, false, true);
+  return build(layout, (unit) => {
+    const sequence = readerFor(unit, layout, little, false, true);
+    const read = unit.hasPointers ? withTargets(unit, sequence) : sequence;
     const cursor = (args: Code): Code =>
       unit.hasCursor ? js`${unit.ref(cursorFor)}(b, ${args})` : js`settings`;
-    unit.add(js`var end = 0;`);
+    unit.add(js`var end = 0, reach = 0;`);
     return js`{
       get end() { return end; },
+      get reach() { return ${unit.hasPointers ? js`reach` : js`end`}; },
       read(b, p, settings, open, origin) {
         if (p > b.length || (open && ${unit.readsToEnd})) return undefined;
         try {

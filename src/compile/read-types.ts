@@ -4,6 +4,7 @@ import { scratch } from '../io/numbers.js';
 import type { Codec } from '../struct/codec.js';
 import { copyValue, same } from '../struct/values.js';
 import { ArrayCodec } from '../types/array-codec.js';
+import { findBase } from '../types/base.js';
 import { BitsCodec } from '../types/bits.js';
 import { FlagCodec } from '../types/booleans.js';
 import { BytesCodec } from '../types/bytes.js';
@@ -16,6 +17,7 @@ import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
 import { Checked, Defaulted, Labelled, Normalized, Ordered } from '../types/modifiers.js';
 import { Moved } from '../types/moved.js';
+import { Pointed } from '../types/pointed.js';
 import { RecordCodec } from '../types/record.js';
 import { StringCodec } from '../types/strings.js';
 import { VarintCodec } from '../types/varints.js';
@@ -183,6 +185,22 @@ function readNested(codec: RecordCodec, body: ReadBody): Code {
   return value;
 }
 
+function readTarget(codec: Pointed, body: ReadBody): Code {
+  const offset = body.amount(codec.at);
+  body.align();
+  const resume = body.hold(js`p`);
+  const from = body.hold(
+    js`Math.floor(${body.ref(findBase)}(c, ${codec.base}).start) - c.origin + ${offset}`,
+  );
+  body.giveUpIf(js`${from} > e || c.followed > e`);
+  body.emit(js`c.space.hosts = true; p = ${from} <= 0x7fffffff ? ${from} | 0 : ${from};`);
+  const value = readValue(codec.inner, body);
+  body.align();
+  body.emit(js`${body.ref(codec)}.noteTarget(c, ${offset}, p - ${from}, p);
+    c.followed += Math.max(p - ${from}, 1); p = ${resume};`);
+  return value;
+}
+
 const templates = new Templates<[ReadBody], Code>()
   .on(FixedCodec, readFixed)
   .on(IntegerCodec, readInteger)
@@ -205,6 +223,7 @@ const templates = new Templates<[ReadBody], Code>()
   )
   .on(StringCodec, readString)
   .on(ArrayCodec, readArray)
+  .on(Pointed, readTarget)
   .on(RecordCodec, readNested)
   .on(Limited, ({ extent, inner }, body) => {
     const size = openExtent(extent, body);

@@ -136,7 +136,9 @@ export class Marks {
 }
 
 /** Whether a record's runs are ones that the templates cover. */
-export function checkRuns(layout: Layout): void {
+export function checkRuns({ layout, unit }: Body): void {
+  // Targets may lie in a run's padding, or make it grow; that takes the walker's regions.
+  if (unit.hasPointers && layout.runs.length > 0) throw NO_TEMPLATE;
   const [whole] = layout.size ? layout.runs : [];
   if (!whole || layout.bitfieldSize !== undefined) return;
   const inGroup = layout.runs.some(

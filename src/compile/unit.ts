@@ -2,6 +2,7 @@ import { Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import { declarations } from '../struct/metadata.js';
 import { engine } from '../struct/settings.js';
+import { hasPointers } from '../types/pointed.js';
 import { type Code, js, Module } from './code.js';
 
 /** What generated code throws at anything but plain, valid data. The walker then runs and explains. */
@@ -29,7 +30,10 @@ export class Unit extends Module {
   private readonly functions = new Map<Layout, Map<string, Code>>();
 
   /** With a cursor, the code keeps the walker's stack, for `scope` and for types without a template. */
-  constructor(readonly hasCursor: boolean) {
+  constructor(
+    readonly hasCursor: boolean,
+    readonly hasPointers: boolean,
+  ) {
     super();
   }
 
@@ -62,11 +66,14 @@ export function orElse(generate: () => Code, fallback: () => Code): Code {
 }
 
 /** Generates without a cursor, and again with one if something turned out to need it. */
-export function build<Result>(generate: (unit: Unit) => Code): Result {
-  const plain = new Unit(false);
-  const entry = generate(plain);
-  if (!plain.wantsCursor) return plain.run(entry);
-  const unit = new Unit(true);
+export function build<Result>(layout: Layout, generate: (unit: Unit) => Code): Result {
+  const pointers = hasPointers(layout);
+  if (!pointers) {
+    const plain = new Unit(false, false);
+    const entry = generate(plain);
+    if (!plain.wantsCursor) return plain.run(entry);
+  }
+  const unit = new Unit(true, pointers);
   return unit.run(generate(unit));
 }
 

@@ -2,6 +2,7 @@ import type { Amount } from '../struct/amount.js';
 import type { Codec } from '../struct/codec.js';
 import type { Layout } from '../struct/layout.js';
 import type { Link } from '../struct/link.js';
+import type { Pass } from '../walk/write-root.js';
 import { Body, type Piece } from './body.js';
 import { type Code, js } from './code.js';
 import { deriveInteger, hasOddBytes } from './runtime.js';
@@ -16,8 +17,10 @@ export class WriteBody extends Body {
     unit: Unit,
     layout: Layout,
     inherited: boolean,
+    readonly outermost: boolean,
     /** Gives the function that writes a class in one byte order. */
     readonly writerFor: (layout: Layout, little: boolean) => Code,
+    readonly writeInside: Pass,
   ) {
     super(unit, layout, inherited);
     this.roomy = !unit.hasCursor && rigidSize(layout) !== undefined;
@@ -33,6 +36,24 @@ export class WriteBody extends Body {
 
   record(): Code {
     return js`r`;
+  }
+
+  /** Whether a record in place of bytes can be given the records around it. */
+  get mayEmbed(): boolean {
+    const simple = !this.roomy && !this.unit.hasPointers && this.layout.bitfieldSize === undefined;
+    return simple && (this.unit.hasCursor || this.outermost);
+  }
+
+  /** Emits a call that writes whole bytes and needs the record's frame, which is made for it if there is none. */
+  inFrame(call: Code): void {
+    const { hasCursor } = this.unit;
+    this.align();
+    if (!hasCursor) this.emit(js`c.pos = start; const frame = c.enter(${this.ref(this.layout)}, r);`);
+    this.emit(
+      js`c.pos = p; c.order = ${typeof this.order === 'boolean' ? js`${this.order}` : js`frame`}; ${call}`,
+    );
+    this.emit(js`p = c.pos <= 0x7fffffff ? c.pos | 0 : c.pos; b = c.bytes;`);
+    if (!hasCursor) this.emit(js`c.leave(frame);`);
   }
 
   private owner({ keys }: Link): Code {

@@ -6,6 +6,7 @@ import { same } from '../struct/values.js';
 import { UNUSED_BITS } from '../walk/bitfields.js';
 import { runKey } from '../walk/read-record.js';
 import { writeRecord } from '../walk/write-record.js';
+import type { Pass } from '../walk/write-root.js';
 import { type Code, js } from './code.js';
 import { deriveConstant, finishChecksums } from './runtime.js';
 import { checkRuns, differs, Marks } from './shared.js';
@@ -14,9 +15,15 @@ import { WriteBody } from './write-body.js';
 import { writeValue } from './write-types.js';
 
 /** `outermost` lets the record end in the middle of a byte. */
-export function writerFor(unit: Unit, layout: Layout, little: boolean, outermost = false): Code {
+export function writerFor(
+  unit: Unit,
+  inside: Pass,
+  layout: Layout,
+  little: boolean,
+  outermost = false,
+): Code {
   const makeBody = (): WriteBody =>
-    new WriteBody(unit, layout, little, (...args) => writerFor(unit, ...args));
+    new WriteBody(unit, layout, little, outermost, (...args) => writerFor(unit, inside, ...args), inside);
   const byWalker = (): Code => {
     unit.wantsCursor = true;
     return js`c.pos = p; c.order = ${little};
@@ -32,8 +39,10 @@ export function writerFor(unit: Unit, layout: Layout, little: boolean, outermost
 function recordCode(body: WriteBody, outermost: boolean): Code {
   const { layout } = body;
   const marks = new Marks(body, layout);
-  checkRuns(layout);
-  body.emit(js`const start = ${outermost ? js`p = 0` : js`p`};`);
+  checkRuns(body);
+  // A checksum has to wait until the targets are laid out.
+  if (body.unit.hasPointers && layout.checksums.length > 0) throw NO_TEMPLATE;
+  body.emit(js`const start = p;`);
   body.enter();
   if (layout.bitfieldSize === undefined) writeSequence(body, marks);
   else writeBitfield(body);
@@ -106,7 +115,7 @@ function writeChecksum(body: WriteBody, marks: Marks, checksum: Checksum): void 
   const stored = js`r[${field.name}]`;
   body.point(field);
   body.emit(js`if (${stored} !== undefined && !c.holds(r, ${body.ref(field)})) {`);
-  if (body.unit.hasCursor) body.emit(js`${body.ref(finishChecksums)}(c);`);
+  body.emit(js`if (c.pending !== undefined) ${body.ref(finishChecksums)}(c);`);
   const value = marks.compute(checksum);
   body.emit(js`if (!${body.ref(same)}(${value}, ${stored})) {`);
   body.patch(marks.startOf(field), () => writeValue(field.codec, body, value));

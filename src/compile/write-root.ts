@@ -16,27 +16,29 @@ export type ToBytes = (this: unknown, options?: never) => Uint8Array;
 export interface CompiledWriter {
   readonly pass: Pass;
   /** A `toBytes` for this class alone, which passes the calls that it cannot serve to `general`. */
-  shortcut(general: ToBytes): ToBytes;
+  shortcut?(general: ToBytes): ToBytes;
 }
 
 function giveUpOn(error: unknown): unknown {
   return error instanceof Signal && error !== NEEDS_SPANS ? error : GIVE_UP;
 }
 
-export function buildWriter(layout: Layout, little: boolean): CompiledWriter {
-  return build((unit) => {
-    const write = writerFor(unit, layout, little, true);
+export function buildWriter(layout: Layout, little: boolean, writeInside: Pass): CompiledWriter {
+  return build(layout, (unit) => {
+    const write = writerFor(unit, writeInside, layout, little, true);
     const size = unit.hasCursor ? undefined : rigidSize(layout);
     const writeResult = resultCode(unit, write, size);
     unit.add(js`function pass(c, r) {
-      c.called = ${unit.calls};
+      c.called ||= ${unit.calls};
       c.tracksRegions = false;
       try {
-        c.pos = ${write}(c, r, 0, c.grow(${size ?? 0}));
+        const p = c.pos <= 0x7fffffff ? c.pos | 0 : c.pos;
+        c.pos = ${write}(c, r, p, c.grow(p + ${size ?? 0}));
       } catch (error) {
         throw ${unit.ref(giveUpOn)}(error);
       }
     }`);
+    if (unit.hasPointers) return js`{ pass }`;
     return js`{
       pass,
       shortcut: (general) => function toBytes(options) {

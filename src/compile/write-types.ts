@@ -3,6 +3,7 @@ import { findBytes, isBytes, startsWith } from '../io/bytes.js';
 import { scratch } from '../io/numbers.js';
 import { allParts, type Codec, type IntegerRange } from '../struct/codec.js';
 import type { Layout } from '../struct/layout.js';
+import { isRecord } from '../struct/metadata.js';
 import { isPinned } from '../struct/notes.js';
 import { copyValue, isList } from '../struct/values.js';
 import { ArrayCodec } from '../types/array-codec.js';
@@ -18,6 +19,7 @@ import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
 import { Checked, Defaulted, Labelled, Normalized, Ordered } from '../types/modifiers.js';
 import { Moved } from '../types/moved.js';
+import { Pointed } from '../types/pointed.js';
 import { RecordCodec } from '../types/record.js';
 import { StringCodec } from '../types/strings.js';
 import { UserValueCodec } from '../types/user-values.js';
@@ -248,6 +250,31 @@ function writeLimited(codec: Limited, body: WriteBody, value: Code): void {
   endExtent(extent, body, size);
 }
 
+function writeTarget(codec: Pointed, body: WriteBody, value: Code): void {
+  body.align();
+  body.emit(js`c.pos = p; ${body.ref(codec)}.place(c, () => { let p = c.pos, b = c.bytes;`);
+  writeValue(codec.inner, body, value);
+  body.align();
+  body.emit(js`c.pos = p; }); b = c.bytes;`);
+}
+
+function writeBytes(codec: BytesCodec, body: WriteBody, value: Code): void {
+  const asBytes = (): void => writeRun(codec.extent, body, value);
+  if (!body.mayEmbed) {
+    body.giveUpIf(js`!${body.ref(isBytes)}(${value})`);
+    asBytes();
+    return;
+  }
+  const asRecord = (): void => {
+    body.giveUpIf(js`!${body.ref(isRecord)}(${value})`);
+    body.inFrame(js`${body.ref(codec)}.embed(c, ${value}, ${body.ref(body.writeInside)});`);
+  };
+  body.branches([
+    [js`if (${body.ref(isBytes)}(${value}))`, asBytes],
+    [js`else`, asRecord],
+  ]);
+}
+
 const templates = new Templates<[WriteBody, Code], void>()
   .on(FixedCodec, writeFixed)
   .on(IntegerCodec, writeInteger)
@@ -266,10 +293,8 @@ const templates = new Templates<[WriteBody, Code], void>()
     body.takeSome(js`8`);
     body.emit(js`p = ${body.ref(setVarint)}(b, p, ${codec.signed}, ${value});`);
   })
-  .on(BytesCodec, ({ extent }, body, value) => {
-    body.giveUpIf(js`!${body.ref(isBytes)}(${value})`);
-    writeRun(extent, body, value);
-  })
+  .on(BytesCodec, writeBytes)
+  .on(Pointed, writeTarget)
   .on(StringCodec, writeString)
   .on(ArrayCodec, writeArray)
   .on(RecordCodec, writeNested)
@@ -278,7 +303,7 @@ const templates = new Templates<[WriteBody, Code], void>()
   .on(ChoiceCodec, (codec, body, value) => {
     const selected = codec.link ? body.linked(codec.link) : body.call(codec.callback as () => unknown);
     const arms = caseArms(codec, body, selected, (chosen) => {
-      if (allParts(chosen).some((part) => part instanceof UserValueCodec))
+      if (allParts(chosen).some((part) => part instanceof UserValueCodec || part instanceof BytesCodec))
         body.giveUpIf(js`!${body.ref(chosen)}.holds(${value})`);
       writeValue(chosen, body, value);
     });

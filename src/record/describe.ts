@@ -3,21 +3,16 @@ import { layerOf, type Measure } from '../struct/codec.js';
 import { construct } from '../struct/instances.js';
 import type { Field, Layout } from '../struct/layout.js';
 import { followedBy, measureFields, measureLayout } from '../struct/measure.js';
-import { reachableCodecs } from '../struct/reachable.js';
 import { decoratorFor, type TypeDefinition } from '../types/field-type.js';
 import { Labelled } from '../types/modifiers.js';
 import type { FieldType } from '../types/options.js';
-import { Pointed } from '../types/pointed.js';
+import { hasPointers, Pointed } from '../types/pointed.js';
 import type { FieldInfo } from './options.js';
 
 export function fixedSizeOf(layout: Layout): number | undefined {
   const { fixed } = measureLayout(layout);
   // Targets lie outside the sequence, so only a `size` says how long such a record is.
   return fixed === undefined || (hasPointers(layout) && !layout.size) ? undefined : Math.ceil(fixed);
-}
-
-function hasPointers(layout: Layout): boolean {
-  return reachableCodecs(layout).some((codec) => codec instanceof Pointed);
 }
 
 function startOf(field: Field, before: Measure): number | undefined {

@@ -105,7 +105,7 @@ export function readCompiled(
   const record = compiled?.read(bytes, offset, plan, open, origin);
   if (compiled && record) {
     last.end = compiled.end;
-    last.reach = compiled.end;
+    last.reach = compiled.reach;
   }
   return record;
 }

@@ -53,7 +53,7 @@ const generalToBytes: ToBytes = function (options) {
 export function toBytesOf(record: Values, options: WriteOptions | undefined): Uint8Array<ArrayBuffer> {
   const layout = layoutOfRecord(record);
   install(layout, layout.type.prototype, 'toBytes', () =>
-    fastPath(layout)?.writer(false).shortcut(generalToBytes),
+    fastPath(layout)?.writer(false).shortcut?.(generalToBytes),
   );
   return written(record, options, copyWritten);
 }

@@ -31,14 +31,13 @@ function write(record: Values, plan: Plan, spare: Writer): Writer {
   const layout = layoutOfRecord(record);
   const compiled = context === undefined ? fastPath(layout) : undefined;
   const mark = changes.mark();
-  // A first try is wasted on the walker where a checksum has to wait for the end of the pass.
-  const first = compiled?.writer(false).pass ?? (layout.checksums.length > 0 ? undefined : walk);
-  if (first && standsAlone(record, plan)) {
+  // The quick way is wasted where a pointer, or a checksum in the walker, has to wait for the end of the pass.
+  const waits = compiled ? compiled.hasPointers : layout.checksums.length > 0;
+  if (!waits && standsAlone(record, plan)) {
     if (!compiled) engine.walks++;
     spare.recompute = recompute;
     spare.draft = draft;
-    spare.called = false;
-    const complete = writeAlone(spare, record, first);
+    const complete = writeAlone(spare, record, compiled?.writer(false).pass ?? walk);
     spare.recompute = 'all';
     spare.draft = undefined;
     changes.takeOver(spare.job.changes);

@@ -7,6 +7,7 @@ import { adopt } from '../walk/build-record.js';
 import type { Cursor } from '../walk/cursor.js';
 import { ownOrder, writeEmbedded } from '../walk/embedded.js';
 import type { Reader } from '../walk/reader.js';
+import { type Pass, walk } from '../walk/write-root.js';
 import type { Writer } from '../walk/writer.js';
 import { ExtendedCodec } from './extended.js';
 import { EXTENT_OPTIONS, Extent } from './extent.js';
@@ -25,10 +26,7 @@ export class BytesCodec extends ExtendedCodec {
 
   write(writer: Writer, value: unknown): void {
     if (isRecord(value)) {
-      const begun = this.extent.begin(writer);
-      const { size, greedy } = writeEmbedded(writer, value);
-      // A record that ends by itself may be followed by a trailer.
-      if (greedy || !this.extent.toEnd) this.extent.finish(writer, begun, size);
+      this.embed(writer, value, walk);
       return;
     }
     writer.span?.hold(undefined, undefined);
@@ -36,6 +34,14 @@ export class BytesCodec extends ExtendedCodec {
       throw new Fault('type', 'expected a Uint8Array, got a string; use fromHex or a TextEncoder');
     if (!isBytes(value)) throw wrongType('a Uint8Array', value);
     this.extent.put(writer, value, this.name);
+  }
+
+  /** Has `pass` write a record in place of the bytes. */
+  embed(writer: Writer, record: Values, pass: Pass): void {
+    const begun = this.extent.begin(writer);
+    const { size, greedy } = writeEmbedded(writer, record, pass);
+    // A record that ends by itself may be followed by a trailer.
+    if (greedy || !this.extent.toEnd) this.extent.finish(writer, begun, size);
   }
 
   default(cursor: Cursor): Uint8Array {

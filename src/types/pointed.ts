@@ -2,8 +2,10 @@ import { NO_BYTES } from '../io/bytes.js';
 import { Amount } from '../struct/amount.js';
 import { type Codec, fixedMeasure, type Measure, Wrapper } from '../struct/codec.js';
 import { Fault, Mistake } from '../struct/fault.js';
+import type { Layout } from '../struct/layout.js';
 import type { Link } from '../struct/link.js';
 import type { Values } from '../struct/notes.js';
+import { reachableCodecs } from '../struct/reachable.js';
 import type { Target } from '../walk/placement.js';
 import type { Reader } from '../walk/reader.js';
 import { RELAYOUT, type Writer } from '../walk/writer.js';
@@ -22,7 +24,7 @@ const FURTHEST = 2 ** 31;
 export class Pointed extends Wrapper {
   readonly at: Amount;
   private readonly align: Amount | undefined;
-  private readonly base: Base;
+  readonly base: Base;
 
   constructor(inner: Codec, { at, startAt, skip, align, base }: Values) {
     super(inner);
@@ -48,16 +50,26 @@ export class Pointed extends Wrapper {
     const value = this.inner.read(reader);
     const size = Math.ceil(reader.pos - from);
     reader.slot.to = reader.offset;
-    reader.reach = Math.max(reader.reach, reader.pos);
+    this.noteTarget(reader, offset, size, reader.pos);
     reader.pos = pos;
     reader.setRegion(region);
     reader.readAgain(size, 1 + reader.made - made, 'pointers');
     reader.made = made;
-    if (this.at.link) reader.keep(this, { offset, size } satisfies Place);
     return value;
   }
 
+  /** Remembers where a target lay, for writing it back there. */
+  noteTarget(reader: Reader, offset: number, size: number, end: number): void {
+    reader.reach = Math.max(reader.reach, end);
+    if (this.at.link) reader.keep(this, { offset, size } satisfies Place);
+  }
+
   override write(writer: Writer, value: unknown): void {
+    this.place(writer, () => this.inner.write(writer, value));
+  }
+
+  /** Lays out what `writeTarget` writes. */
+  place(writer: Writer, writeTarget: () => void): void {
     const { at } = this;
     const base = findBase(writer, this.base);
     const start = Math.floor(base.start);
@@ -82,7 +94,7 @@ export class Pointed extends Wrapper {
       gaps: [],
     };
     if (floats) target.place = this.placer(writer, start);
-    this.writeAside(writer, target, value);
+    this.writeAside(writer, target, writeTarget);
     if (!place) return;
     if (place.size !== target.bytes.length) throw RELAYOUT;
     at.put(writer, offset);
@@ -98,7 +110,7 @@ export class Pointed extends Wrapper {
     };
   }
 
-  private writeAside(writer: Writer, target: Target, value: unknown): void {
+  private writeAside(writer: Writer, target: Target, writeTarget: () => void): void {
     const { placement, region } = writer;
     const gapCount = placement.gaps.length;
     const { offset } = target;
@@ -107,7 +119,7 @@ export class Pointed extends Wrapper {
     writer.region = target.region;
     target.bytes = writer.aside(offset, () => {
       writer.startValue();
-      this.inner.write(writer, value);
+      writeTarget();
       writer.slot.to = writer.offset;
       target.greedy = writer.greedyEnd >= 0;
       writer.putGap(Math.ceil(writer.offset) - writer.offset);
@@ -127,4 +139,8 @@ export class Pointed extends Wrapper {
   override links(): readonly Link[] {
     return this.at.links();
   }
+}
+
+export function hasPointers(layout: Layout): boolean {
+  return reachableCodecs(layout).some((codec) => codec instanceof Pointed);
 }

@@ -1,10 +1,9 @@
 // A record that stands in place of a field's bytes is written as it would be alone, so that parsing those
 // bytes gives it back: it inherits no byte order, and its offsets count from its own start.
 import { kept, notesOf, type Values } from '../struct/notes.js';
-import { layoutOfRecord } from '../struct/resolve.js';
 import { TAIL } from './read-root.js';
 import { closeRegion, OpenRegion } from './regions.js';
-import { writeRecord } from './write-record.js';
+import type { Pass } from './write-root.js';
 import type { Writer } from './writer.js';
 
 export function ownOrder(record: Values): boolean {
@@ -12,15 +11,19 @@ export function ownOrder(record: Values): boolean {
 }
 
 /** Gives the record's size, and whether it would be read up to the nearest limit. */
-export function writeEmbedded(writer: Writer, record: Values): { size: number; greedy: boolean } {
+export function writeEmbedded(writer: Writer, record: Values, pass: Pass): { size: number; greedy: boolean } {
   const { floor, space, order } = writer;
   const region = new OpenRegion(writer);
-  Object.assign(writer, { floor: writer.frame, space: region, order: ownOrder(record) });
+  writer.floor = writer.frame;
+  writer.space = region;
+  writer.order = ownOrder(record);
   try {
-    writeRecord(writer, layoutOfRecord(record), record);
+    pass(writer, record);
     const greedy = writer.greedyEnd >= 0;
     return { size: closeRegion(writer, region, { slack: kept(record, TAIL), step: 1 }), greedy };
   } finally {
-    Object.assign(writer, { floor, space, order });
+    writer.floor = floor;
+    writer.space = space;
+    writer.order = order;
   }
 }

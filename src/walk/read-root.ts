@@ -25,6 +25,13 @@ export function readRoot(reader: Reader, layout: Layout, region: Region): Values
   reader.span = reader.rootSpan;
   const record = readRecord(reader, layout);
   if (region.start !== 0) setParent(record, region.start);
+  endRoot(reader, record);
+  return record;
+}
+
+/** Keeps what lies between a root record's fields and targets, and moves to its end. */
+export function endRoot(reader: Reader, record: Values): void {
+  const region = reader.space as Region;
   const sequenceEnd = Math.ceil(reader.pos);
   const furthest = Math.max(sequenceEnd, Math.ceil(reader.reach));
   // A last part of a byte goes by the root's bit order.
@@ -34,7 +41,6 @@ export function readRoot(reader: Reader, layout: Layout, region: Region): Values
   if (tail) keep(record, TAIL, tail);
   reader.reach = furthest;
   if (frame.layout.size) reader.pos = sequenceEnd;
-  return record;
 }
 
 /** Puts each unfinished record and array into the one around it, and gives the outermost. */

@@ -105,6 +105,8 @@ export class Writer extends Cursor {
     this.pending = undefined;
     this.shared = undefined;
     this.missedOutside = false;
+    this.missedIn = undefined;
+    this.called = false;
     this.order = false;
     this.top.inner = undefined;
   }
