@@ -2,7 +2,7 @@
 // `parent` is its `Home`, and `room` is how many more levels may nest.
 import { allParts } from '../struct/codec.js';
 import type { Checksum, Field, Layout, Run, Variants } from '../struct/layout.js';
-import { setParent, setPinned } from '../struct/notes.js';
+import { markUnverified, setParent, setPinned } from '../struct/notes.js';
 import { same } from '../struct/values.js';
 import { clearFields } from '../walk/bitfields.js';
 import { readRecord } from '../walk/read-record.js';
@@ -71,6 +71,7 @@ function verifyChecksum(body: ReadBody, marks: Marks, checksum: Checksum): void 
   if (none !== undefined)
     body.emit(js`if (${absent}) ${body.ref(setPinned)}(${body.record()}, ${field.name}, true);`);
   if (!verify) return;
+  body.emit(js`if (!c.verify) ${body.ref(markUnverified)}(${body.record()});`);
   body.emit(js`if (c.verify && ${stored} !== undefined && !${absent}) {`);
   body.giveUpIf(js`!${body.ref(same)}(${stored}, ${marks.compute(checksum)})`);
   body.emit(js`}`);

@@ -80,7 +80,11 @@ export class WriteBody extends Body {
     const { link } = amount;
     const actual = link?.pad ? this.pad(amount, content) : content;
     if (!link) {
+      // A length is asked for after its content is written, but has to see the offset that reading sees.
+      const rewinds = amount.callback !== undefined && amount.option !== 'count';
+      if (rewinds) this.emit(js`p -= ${actual};`);
       this.giveUpIf(js`${actual} !== ${this.amount(amount)}`);
+      if (rewinds) this.emit(js`p += ${actual};`);
       return;
     }
     const field = link.field(this.layout);

@@ -27,12 +27,17 @@ function start(layout: Layout, input: unknown, draft: Draft, options: Surroundin
 
 export function create(layout: Layout, input: unknown, options: Surroundings | undefined): Values {
   const draft = new Draft();
-  const record = start(layout, input, draft, options);
-  withBytes(record, { recompute: 'all', changes: new Changes(), draft }, (writer) => {
-    verify(record, writer);
-    if (!writer.missedOutside) checkClaims(record, draft.claims);
-  });
-  return record;
+  try {
+    const record = start(layout, input, draft, options);
+    withBytes(record, { recompute: 'all', changes: new Changes(), draft }, (writer) => {
+      verify(record, writer);
+      if (!writer.missedOutside) checkClaims(record, draft.claims);
+    });
+    return record;
+  } catch (error) {
+    draft.release();
+    throw error;
+  }
 }
 
 export function encode(
@@ -41,12 +46,16 @@ export function encode(
   options: Surroundings | undefined,
 ): Uint8Array<ArrayBuffer> {
   const draft = new Draft();
-  const record = start(layout, input, draft, options);
-  return withBytes(record, { recompute: 'all', changes: new Changes(), draft }, (writer) => {
-    throwFault(record, writer);
-    checkClaims(record, draft.claims);
-    return copyWritten(writer);
-  });
+  try {
+    const record = start(layout, input, draft, options);
+    return withBytes(record, { recompute: 'all', changes: new Changes(), draft }, (writer) => {
+      throwFault(record, writer);
+      checkClaims(record, draft.claims);
+      return copyWritten(writer);
+    });
+  } finally {
+    draft.release();
+  }
 }
 
 export function fromJSON(layout: Layout, json: unknown, options: WriteOptions | undefined): Values {

@@ -74,10 +74,17 @@ export function build(
 export function fillBlank(record: Values, layout: Layout): void {
   const editor = new Editor(new Changes(), new Draft());
   const defaults = editor.attempt(() => buildRecord(editor, layout));
-  const blank: Values = {};
-  for (const { name } of layout.fields) {
-    blank[name] = defaults?.[name];
-    record[name] = blank[name];
+  const blank: Values = Object.create(null);
+  const filled = new Proxy(record, {
+    get: (_, name, view) =>
+      Reflect.get(record, name, layout.stateful ? record : view) ?? blank[name as string],
+  });
+  for (const { name, when } of layout.fields) {
+    const value = defaults?.[name];
+    record[name] = value;
+    // `undefined` in an optional field is meant, once its `when` agrees.
+    const isOut = (): boolean => editor.attempt(() => when && !when(filled, editor.scope)) === true;
+    Object.defineProperty(blank, name, { get: () => (value === undefined || isOut() ? undefined : value) });
   }
   ownNotes(record).blank = blank;
   relink(record);
@@ -131,6 +138,7 @@ export function edit(record: Values, step: (editor: Editor) => void): void {
     step(editor);
   } catch (error) {
     editor.changes.undo();
+    editor.draft.release();
     throw error === FROZEN ? new TypeError(`Cannot change a frozen ${layoutOfRecord(record).name}`) : error;
   }
 }

@@ -1,56 +1,16 @@
 import { StructError } from '../errors.js';
-import { copyOf } from '../io/bytes.js';
-import { quote } from '../io/printable.js';
-import { suggest } from '../struct/fault.js';
 import type { Field, Group } from '../struct/layout.js';
 import { isRecord } from '../struct/metadata.js';
 import { fieldValue, isPinned, setPinned, type Values } from '../struct/notes.js';
 import { formatPath, type Key, type Path, parsePath, placeName } from '../struct/path.js';
 import type { FieldRef } from '../struct/scope.js';
-import { locate, relink, same } from '../struct/values.js';
+import { locate, same } from '../struct/values.js';
 import type { Cursor } from '../walk/cursor.js';
-import { type Space, Span } from '../walk/span.js';
-import { type Survey, survey } from '../walk/survey.js';
+import { Span } from '../walk/span.js';
 import { groupValue, splitGroupValue } from './group-values.js';
-import { defaultAt, type Place, setAt, setFields } from './ref-editing.js';
+import { defaultAt, fromRoot, type Place, setAt, setFields } from './ref-editing.js';
+import { lacking, Tree } from './ref-tree.js';
 import { matcher } from './selector.js';
-
-/** The one layout pass that a family of refs shares. */
-class Tree {
-  /** Rises with each change made through a ref; `shape` only with those that can add or drop spans. */
-  version = 0;
-  shape = 0;
-  private surveyed = { version: -1, shape: -1 };
-  private result: Survey | undefined;
-
-  /** A live tree belongs to a pass that is still running, and is only looked at. */
-  constructor(
-    readonly record: Values | undefined,
-    readonly span: Span,
-    readonly live?: Cursor,
-  ) {}
-
-  refresh(geometry: boolean): void {
-    if (
-      !this.record ||
-      (geometry ? this.surveyed.version === this.version : this.surveyed.shape === this.shape)
-    )
-      return;
-    relink(this.record);
-    this.result = survey(this.record, liveRef, this.span);
-    this.surveyed = { version: this.version, shape: this.shape };
-  }
-
-  get space(): Space {
-    return this.result ?? (this.live as unknown as Space);
-  }
-
-  /** An offset, unless a value before it has no size because it cannot be written. */
-  known(offset: number): number {
-    if (Number.isNaN(offset) && this.result?.error) throw this.result.error;
-    return offset;
-  }
-}
 
 class Ref implements FieldRef {
   readonly #tree: Tree;
@@ -143,7 +103,9 @@ class Ref implements FieldRef {
   #change(reshapes: boolean, step: () => void): void {
     if (this.#tree.live)
       throw new StructError(`${this.#where()}: a function may look at fields, but not change them`);
-    step();
+    let owner = this.#parent ?? this;
+    while (owner.#parent && !owner.#span.layout) owner = owner.#parent;
+    fromRoot(this.root, owner, step);
     this.#tree.version++;
     if (reshapes) this.#tree.shape++;
   }
@@ -179,12 +141,7 @@ class Ref implements FieldRef {
   }
 
   get bytes(): Uint8Array {
-    const [start, end] = [this.absOffset, this.absEnd];
-    let holder = this.#span.parent;
-    while (holder && !holder.decoded) holder = holder.parent;
-    const { bytes, origin } = holder?.decoded ?? this.#tree.space;
-    if (this.#current(true).fault) this.#tree.known(Number.NaN);
-    return copyOf(bytes, start - origin, end - origin);
+    return this.#tree.bytesAt(this.#current(true), this.absOffset, this.absEnd);
   }
 
   get absOffset(): number {
@@ -274,19 +231,13 @@ class Ref implements FieldRef {
     let ref: Ref = this;
     for (const key of parsePath(path)) {
       const next = ref.#step(key);
-      if (!next) throw new StructError(`${ref.#where()} ${ref.#lacks(key)}`);
+      if (!next)
+        throw new StructError(
+          `${ref.#where()} ${lacking(ref.#span, key, ref.present ? `a ${ref.type}` : 'absent')}`,
+        );
       ref = next;
     }
     return ref;
-  }
-
-  #lacks(key: Key): string {
-    const { layout, element, count } = this.#span;
-    if (element) return `has no item ${typeof key === 'number' ? key : quote(key)}; it has ${count}`;
-    const name = String(key);
-    if (!layout) return `has no field ${quote(name)}; it is ${this.present ? `a ${this.type}` : 'absent'}`;
-    if (layout.byName.has(name)) return `has not got as far as ${quote(name)}`;
-    return `has no field ${quote(name)}; ${suggest(name, [...layout.byName.keys(), ...layout.groups.keys()])}`;
   }
 
   closest<Instance extends object>(
@@ -362,12 +313,12 @@ class Ref implements FieldRef {
 export function refOf(record: Values): FieldRef {
   const { root, keys } = locate(record);
   const span = new Span(undefined, 0, undefined, undefined);
-  return new Ref(new Tree(root, span), undefined, span).field(keys);
+  return new Ref(new Tree(root, span, liveRef), undefined, span).field(keys);
 }
 
 /** The ref of a record that is being read or written, for `scope.field`. */
 export function liveRef(span: Span, cursor: Cursor): FieldRef {
-  const tree = new Tree(undefined, span, cursor);
+  const tree = new Tree(undefined, span, liveRef, cursor);
   const refFor = (own: Span): Ref => new Ref(tree, own.parent && refFor(own.parent), own);
   return refFor(span);
 }

@@ -1,9 +1,13 @@
 // Changes made through a ref. A simple value is checked alone, so a loop over n refs costs O(n).
+
+import { WriteError } from '../errors.js';
 import { type Codec, coreOf } from '../struct/codec.js';
 import { Fault } from '../struct/fault.js';
 import type { Field } from '../struct/layout.js';
 import { fieldValue, setPinned, type Values } from '../struct/notes.js';
+import { parsePath, placeName } from '../struct/path.js';
 import { layoutOfRecord } from '../struct/resolve.js';
+import type { FieldRef } from '../struct/scope.js';
 import { defaultOf } from '../walk/build-record.js';
 import type { Refer } from '../walk/cursor.js';
 import { settle, writeError } from '../walk/write-root.js';
@@ -16,6 +20,20 @@ export interface Place {
   readonly field: Field;
   readonly indexes: readonly number[];
   readonly codec: Codec;
+}
+
+/** Runs a change to a record, and gives its error the path from the root, as refs have it. */
+export function fromRoot(root: FieldRef, owner: FieldRef, change: () => void): void {
+  try {
+    change();
+  } catch (error) {
+    if (!(error instanceof WriteError) || owner === root) throw error;
+    const keys = parsePath(error.path);
+    const place = placeName(layoutOfRecord(owner.value as Values).name, keys);
+    const fault = new Fault(error.code, error.message.slice(`${place}: `.length));
+    fault.cause = error.cause;
+    throw writeError(layoutOfRecord(root.value as Values), fault, [...parsePath(owner.path), ...keys]);
+  }
 }
 
 /** Writes the changed record, and throws a fault only if it lies in one of these fields. */

@@ -4,6 +4,7 @@ import { asBytes, type BytesLike, inputBytes, viewOf } from '../io/bytes.js';
 import { Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
+import { layoutOf } from '../struct/resolve.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
 import { overLimit } from '../walk/limits.js';
 import { parseError, parseErrorAt, readRoot } from '../walk/read-root.js';
@@ -70,7 +71,7 @@ export class RecordDecoder implements Decoder<Values> {
   private failure: unknown;
 
   constructor(
-    private readonly layout: Layout,
+    private layout: Layout,
     options: StreamOptions | undefined,
   ) {
     // The buffer is reused, so records cannot keep views of it.
@@ -151,6 +152,8 @@ export class RecordDecoder implements Decoder<Values> {
   }
 
   private next(): Values | undefined {
+    // A variant may have been declared since.
+    if (!this.unfinished) this.layout = layoutOf(this.layout.type);
     const { layout, plan, start, origin } = this;
     const bytes = this.buffer.subarray(0, this.length);
     const context = this.unfinished ? this.unfinished.context : copyContext(plan.context, 1);
@@ -201,10 +204,13 @@ export class RecordDecoder implements Decoder<Values> {
   }
 }
 
+const notAStream = (): TypeError => new TypeError('Expected a stream or an iterable of byte chunks');
+
 /** The chunks of any source. Leaving early cancels the source, as it does for Node's own streams. */
 export async function* chunksOf(source: ByteSource): AsyncGenerator<BytesLike> {
   const whole = asBytes(source);
   if (whole) yield whole;
+  else if (typeof source !== 'object' || source === null) throw notAStream();
   else if (Symbol.asyncIterator in source || Symbol.iterator in source)
     yield* source as AsyncIterable<BytesLike>;
   else if ('getReader' in source) {
@@ -216,7 +222,7 @@ export async function* chunksOf(source: ByteSource): AsyncGenerator<BytesLike> {
       await reader.cancel().catch(() => undefined);
       reader.releaseLock();
     }
-  } else throw new TypeError('Expected a stream or an iterable of byte chunks');
+  } else throw notAStream();
 }
 
 export async function* stream(

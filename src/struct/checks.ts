@@ -4,7 +4,7 @@ import { allParts, coreOf } from './codec.js';
 import { describe, Mistake, suggest } from './fault.js';
 import type { Field, Layout } from './layout.js';
 import type { Link } from './link.js';
-import { measureFields, measureLayout } from './measure.js';
+import { measureField, measureFields, measureLayout } from './measure.js';
 import { within } from './members.js';
 
 function resolveLink(layout: Layout, link: Link, before: number): void {
@@ -94,6 +94,13 @@ function checkSequence(layout: Layout): void {
       least = before.min + (field.when ? 0 : measure.min);
     }),
   );
+  for (const { name, first, end, length } of layout.runs) {
+    const needed = layout.fields.slice(first, end).reduce((sum, field) => sum + measureField(field).min, 0);
+    if (name !== undefined && needed > (length.fixed ?? needed))
+      throw new Mistake(
+        `group ${quote(name)} needs ${sizeText(needed)}, but its length is ${length.fixed}; raise it`,
+      );
+  }
   if (least > (layout.size?.fixed ?? least)) {
     throw new Mistake(
       `its fields need ${sizeText(least)}, but its size is ${layout.size?.fixed}; raise size`,

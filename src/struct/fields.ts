@@ -25,7 +25,9 @@ export function constantOf(codec: Codec, given: unknown): unknown {
   }
   const [least, most] = codec.range() ?? [];
   const fits =
-    least === undefined || most === undefined || ((value as number) >= least && (value as number) <= most);
+    least === undefined ||
+    most === undefined ||
+    ((value as number) >= least && (value as number) <= most && !(Number(value) % 1));
   if (!codec.holds(value) || !fits) throw new Mistake(`${describe(given)} is not a value of ${codec.name}`);
   return value;
 }

@@ -35,6 +35,8 @@ export function from<Name extends string>(name: Name, scaling: Scaling = {}): Fr
 
 /** An option's reference to another field of the same record, or to one inside such a field. */
 export class Link {
+  /** Whether it stands for a length, a count or an offset, as a selector does not. */
+  readonly isAmount: boolean = true;
   readonly text: string;
   readonly keys: readonly string[];
   readonly name: string;

@@ -9,14 +9,13 @@ export function measureField(field: Field): Measure {
 
 /** The measure of what follows `before`. Moving to a boundary makes the phase known again. */
 export function followedBy(before: Measure, field: Field): Measure {
-  const { align, startAt } = field.spec.options;
+  const { align, startAt, skip = 0, at, base = 'record' } = field.spec.options;
   const sum = inSequence(before, measureField(field));
-  if (field.when || field.spec.options.base !== undefined || (align === undefined && startAt === undefined))
-    return sum;
-  let start: number | undefined;
-  if (typeof startAt === 'number') start = startAt;
-  else if (before.fixed !== undefined && typeof align === 'number')
-    start = Math.ceil(before.fixed / align) * align;
+  if (field.when || at !== undefined || base !== 'record' || (align ?? startAt) === undefined) return sum;
+  const skipped = before.fixed !== undefined && typeof skip === 'number' ? before.fixed + skip : undefined;
+  const moved = startAt ?? skipped;
+  let start = typeof moved === 'number' && typeof align !== 'function' ? moved : undefined;
+  if (start !== undefined && typeof align === 'number') start = Math.ceil(start / align) * align;
   const content = field.codec.content().measure();
   if (start !== undefined) return { ...inSequence(fixedMeasure(start), content), aligned: sum.aligned };
   return { ...sum, phase: typeof align === 'number' && align % 1 === 0 ? content.phase : undefined };

@@ -14,6 +14,8 @@ export interface Notes {
   /** The defaults of a record made by `new`, whose field initialisers may have wiped them. */
   blank?: Values;
   pins?: Set<string>;
+  /** Whether its checksums were read with `verify: false`, and so may have been wrong from the start. */
+  unverified?: boolean;
   /** What the values alone would lose: padding, overlong forms, unread bytes. */
   kept?: Map<string, unknown>;
 }
@@ -75,6 +77,10 @@ export function homeOf(record: object): Home {
 export function parentOf(record: object): Values | undefined {
   const home = homeOf(record);
   return typeof home === 'number' ? undefined : home;
+}
+
+export function markUnverified(record: object): void {
+  ownNotes(record).unverified = true;
 }
 
 export function isPinned(record: object, name: string): boolean {

@@ -86,7 +86,11 @@ function copyRecord(record: Values, parent: Values | undefined): Values {
   const notes = notesOf(record);
   if (notes) {
     const { pins, kept } = notes;
-    Object.assign(ownNotes(copy), notes, { pins: pins && new Set(pins), kept: kept && new Map(kept) });
+    Object.assign(ownNotes(copy), notes, {
+      pins: pins && new Set(pins),
+      kept: kept && new Map(kept),
+      blank: notes.blank && {},
+    });
   }
   return copy;
 }

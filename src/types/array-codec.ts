@@ -3,7 +3,7 @@ import { sameBytes } from '../io/bytes.js';
 import { toHex } from '../io/hex.js';
 import { plural, sizeText } from '../io/printable.js';
 import type { Amount } from '../struct/amount.js';
-import { Codec, coreOf, inSequence, type Measure } from '../struct/codec.js';
+import { allParts, Codec, coreOf, inSequence, type Measure } from '../struct/codec.js';
 import { describe, Fault, Mistake, wrongType } from '../struct/fault.js';
 import type { Link } from '../struct/link.js';
 import { isList, same } from '../struct/values.js';
@@ -211,11 +211,28 @@ export class ArrayCodec extends Codec {
   }
 
   default(cursor: Cursor): unknown {
-    const { count, length } = this.ending;
+    const { count, length, until } = this.ending;
+    if (until) return this.defaultUntil(cursor, until);
     const size = this.element.measure().fixed;
     const wanted =
       count?.forDefault(cursor) ?? (length && size ? Math.floor(length.forDefault(cursor) / size) : 0);
     return this.collect(cursor, { length: wanted }, () => this.element.default(cursor));
+  }
+
+  /** Default items up to the one that ends the array, if one of the first few does. */
+  private defaultUntil(cursor: Cursor, until: NonNullable<Ending['until']>): unknown {
+    const items: unknown[] = [];
+    const list = cursor.openList(this, items);
+    let ended = false;
+    // Items that hold records could hold this very array, and so get one chance only.
+    const most = allParts(this.element).some((part) => part.isRecord) ? 1 : FEW;
+    while (!ended && items.length < most) {
+      list.key = items.length;
+      list.seen = items.push(this.element.default(cursor));
+      ended = Boolean(cursor.attempt(() => until(items.at(-1), cursor.scope)));
+    }
+    cursor.closeList(list);
+    return this.asTyped(ended ? items : []);
   }
 
   override accept(cursor: Cursor, input: unknown): unknown {

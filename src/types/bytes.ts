@@ -10,7 +10,7 @@ import type { Reader } from '../walk/reader.js';
 import { type Pass, walk } from '../walk/write-root.js';
 import type { Writer } from '../walk/writer.js';
 import { ExtendedCodec } from './extended.js';
-import { EXTENT_OPTIONS, Extent } from './extent.js';
+import { EXTENT_OPTIONS, Extent, withImpliedLength } from './extent.js';
 import { fieldType, scalarType } from './field-type.js';
 import { acceptLike } from './integer-values.js';
 import type { ScalarFactory, SizedFactory } from './options.js';
@@ -80,7 +80,10 @@ export class BytesCodec extends ExtendedCodec {
  * @example \@bytes({ prefix: u16() }) data!: Uint8Array;
  */
 export const bytes: SizedFactory<Uint8Array> = (options) =>
-  fieldType('bytes', options, EXTENT_OPTIONS, (given) => new BytesCodec(new Extent(given)));
+  fieldType('bytes', options, EXTENT_OPTIONS, (given) => {
+    const size = Array.isArray(given.const) ? given.const.length : asBytes(given.const)?.length;
+    return new BytesCodec(new Extent(withImpliedLength(given, size)));
+  });
 
 /** All the bytes up to the nearest limit, or else the end of the input. */
 export const rest: ScalarFactory<Uint8Array> = scalarType(

@@ -33,6 +33,8 @@ export function valueOfKey({ codec }: Field, key: string): unknown {
 }
 
 class Selector extends Link {
+  override readonly isAmount = false;
+
   constructor(
     name: string,
     private readonly caseKeys: readonly string[],
@@ -154,9 +156,11 @@ export class ChoiceCodec extends Codec {
 
   override accept(cursor: Cursor, input: unknown): unknown {
     const codec = this.caseFor(cursor.attempt(() => this.select(cursor)));
-    const stated =
-      cursor.draft?.json && (!this.link || cursor.frame.given?.[this.link.keys[0]] !== undefined);
-    if (codec && (stated || codec.takes(input))) return codec.accept(cursor, input);
+    const stated = !this.link || cursor.frame.given?.[this.link.keys[0]] !== undefined;
+    // The default case yields to one that holds the value as it is: bytes would take a list of numbers too.
+    const yields = codec === this.fallback && !stated && !codec?.holds(input) && this.holds(input);
+    if (codec && ((stated && cursor.draft?.json) || (!yields && codec.takes(input))))
+      return codec.accept(cursor, input);
     // A value that is finished already needs no case yet; writing finds it, or says why it cannot.
     const finished = this.parts().find((candidate) => candidate.holds(input));
     if (finished) return finished.accept(cursor, input);

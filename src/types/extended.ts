@@ -1,4 +1,5 @@
 import { Codec, type Measure } from '../struct/codec.js';
+import { Mistake } from '../struct/fault.js';
 import type { Link } from '../struct/link.js';
 import type { Extent } from './extent.js';
 
@@ -10,6 +11,11 @@ export abstract class ExtendedCodec extends Codec {
 
   measure(): Measure {
     return this.extent.measure();
+  }
+
+  override verify(): void {
+    const size = this.extent.length?.fixed ?? 0;
+    if (size % 1 !== 0) throw new Mistake(`${this.name} comes in whole bytes, not ${size}; use bits`);
   }
 
   override parts(): readonly Codec[] {

@@ -74,6 +74,11 @@ export function terminatorBytes(given: unknown, encoding: Encoding = UTF8): Uint
   throw new Mistake(`expected a byte, some bytes or some ${encoding.name} text, got ${describe(given)}`);
 }
 
+/** A magic value of `size` bytes needs no extent of its own. */
+export function withImpliedLength(options: Values, size: number | undefined): Values {
+  return size === undefined || oneOption(options, EXTENT_OPTIONS) ? options : { ...options, length: size };
+}
+
 export class Extent {
   readonly length: Amount | undefined;
   readonly prefix: Prefix | undefined;

@@ -29,7 +29,7 @@ export class Labelled extends Wrapper {
         typeof (table as Values)[given] === 'number'
       )
         continue;
-      if (typeof given !== 'number' && typeof given !== 'bigint') {
+      if (!Number.isInteger(given) && typeof given !== 'bigint') {
         throw new Mistake(`enum gives ${quote(name)} the value ${describe(given)}; use integers`);
       }
       const value = inner.normalize(given);

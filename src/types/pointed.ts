@@ -40,8 +40,8 @@ export class Pointed extends Wrapper {
     const { start, around, sized } = findBase(reader, this.base);
     const offset = this.at.get(reader);
     const { pos, region, made } = reader;
-    around.hosts = true;
-    if (sized) sized.hosts = true;
+    around.host(Math.floor(start) + offset);
+    sized?.host(Math.floor(start) + offset);
     reader.setRegion(around);
     const from = Math.floor(start) - reader.origin + offset;
     reader.pos = from;
@@ -80,8 +80,8 @@ export class Pointed extends Wrapper {
     const offset = place?.offset ?? (floats ? (writer.attempt(() => at.get(writer)) ?? 0) : at.get(writer));
     if (!floats && offset >= FURTHEST)
       throw new Fault('range', `offset ${offset} is too far away to write anything at`);
-    base.around.hosts = true;
-    if (base.sized) base.sized.hosts = true;
+    base.around.host(start + offset);
+    base.sized?.host(start + offset);
     // A size that is derived grows to take in the targets; one that is given cannot.
     const region = base.sized?.grows ? base.sized : base.around;
     const target: Target = {
@@ -90,6 +90,7 @@ export class Pointed extends Wrapper {
       offset: start + offset,
       place: undefined,
       bytes: NO_BYTES,
+      lastBits: 0xff,
       greedy: false,
       gaps: [],
     };
@@ -122,7 +123,8 @@ export class Pointed extends Wrapper {
       writeTarget();
       writer.slot.to = writer.offset;
       target.greedy = writer.greedyEnd >= 0;
-      writer.putGap(Math.ceil(writer.offset) - writer.offset);
+      const spare = (Math.ceil(writer.offset) - writer.offset) * 8;
+      target.lastBits = writer.frame.layout.lsb ? 0xff >> spare : (0xff << spare) & 0xff;
     });
     writer.region = region;
     target.gaps = placement.gaps.splice(gapCount).map((edge) => edge - offset);

@@ -1,5 +1,6 @@
+import { printable } from '../io/printable.js';
 import { Codec, type Measure } from '../struct/codec.js';
-import { describe, Fault, Mistake, wrongType } from '../struct/fault.js';
+import { describe, Fault, Mistake, toFault, wrongType } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import { measureLayout } from '../struct/measure.js';
 import { classNameOf } from '../struct/members.js';
@@ -33,6 +34,23 @@ function readsAs(declared: Layout, actual: Layout): boolean {
   );
 }
 
+function classBehind(source: () => unknown): RecordClass {
+  if (isRecordClass(source)) return source;
+  const expected = 'expected a field type or a class that extends Struct';
+  // Only a class has a prototype that cannot be replaced, and only a type's own function takes options.
+  if (Object.getOwnPropertyDescriptor(source, 'prototype')?.writable === false)
+    throw new Mistake(`${expected}, got the class ${printable(source.name)}`);
+  if (source.length > 0) throw new Mistake(`${expected}; to use a type such as u8, call it: u8()`);
+  let type: unknown;
+  try {
+    type = source();
+  } catch (error) {
+    throw new Mistake(toFault(error, 'check', 'the function that gives its class').message);
+  }
+  if (isRecordClass(type)) return type;
+  throw new Mistake(`${expected}, but its function gave ${describe(type)}`);
+}
+
 /** A nested record. */
 export class RecordCodec extends Codec {
   override readonly isRecord = true;
@@ -47,14 +65,7 @@ export class RecordCodec extends Codec {
 
   get type(): RecordClass {
     if (this.resolvedType) return this.resolvedType;
-    const { source } = this;
-    const isClass = /^class\b/.test(Function.prototype.toString.call(source));
-    const type: unknown = isClass || isRecordClass(source) ? source : source();
-    if (!isRecordClass(type)) {
-      const name =
-        source.name && !isClass ? `; to use a type such as ${source.name}, call it: ${source.name}()` : '';
-      throw new Mistake(`expected a field type or a class that extends Struct, got ${describe(type)}${name}`);
-    }
+    const type = classBehind(this.source);
     this.resolvedType = type;
     return type;
   }

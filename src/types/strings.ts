@@ -7,7 +7,7 @@ import type { Values } from '../struct/notes.js';
 import type { Reader } from '../walk/reader.js';
 import type { Writer } from '../walk/writer.js';
 import { ExtendedCodec } from './extended.js';
-import { EXTENT_OPTIONS, Extent, oneOption, terminatorBytes } from './extent.js';
+import { EXTENT_OPTIONS, Extent, oneOption, terminatorBytes, withImpliedLength } from './extent.js';
 import { fieldType } from './field-type.js';
 import type { AmountOption, Declared, FieldOptions, Given, SizedFactory, UnknownRecord } from './options.js';
 
@@ -163,7 +163,8 @@ function padding(options: Values, size: number | undefined, encoding: Encoding):
 export const string: SizedFactory<string, TextOptions & { pad?: string | number }> = (options) =>
   fieldType('string', options, [...EXTENT_OPTIONS, 'encoding', 'invalid', 'pad'], (given) => {
     const [encoding, replace] = textSettings(given);
-    const extent = new Extent(given, encoding);
+    const magic = typeof given.const === 'string' ? encoding.encode(given.const, false) : undefined;
+    const extent = new Extent(withImpliedLength(given, magic?.length), encoding);
     return new StringCodec(
       'string',
       extent,

@@ -29,6 +29,9 @@ interface Original {
 }
 
 export class TransformCodec extends Wrapper {
+  /** Whether a function has ever looked beyond its bytes, say at a key in another field. */
+  private looksAround = false;
+
   constructor(
     inner: Codec,
     private readonly extent: Extent,
@@ -38,11 +41,41 @@ export class TransformCodec extends Wrapper {
     super(inner);
   }
 
-  private convert(cursor: Cursor, converter: Converter, bytes: Uint8Array, more?: object): Uint8Array {
+  private infoFor(cursor: Cursor, maxOutputLength: number | undefined): TransformInfo<unknown> {
+    const seen = <Value>(value: Value): Value => {
+      this.looksAround = true;
+      return value;
+    };
+    const { scope, frame } = cursor;
+    return {
+      ...(maxOutputLength !== undefined && { maxOutputLength }),
+      get record() {
+        return seen(frame.record);
+      },
+      get scope() {
+        return seen(scope);
+      },
+    };
+  }
+
+  /** Whether the stored bytes still stand for this content. */
+  private stillDecodes(writer: Writer, { stored, decoded }: Original, content: Uint8Array): boolean {
+    if (!sameBytes(decoded, content)) return false;
+    if (!this.looksAround) return true;
+    const again = writer.attempt(() => this.convert(writer, this.decoder, stored, content.length + 1));
+    return again !== undefined && sameBytes(again, content);
+  }
+
+  private convert(
+    cursor: Cursor,
+    converter: Converter,
+    bytes: Uint8Array,
+    maxOutputLength?: number,
+  ): Uint8Array {
     const name = converter === this.decoder ? 'decode' : 'encode';
     let result: unknown;
     try {
-      result = converter(copyOf(bytes), { ...more, record: cursor.frame.record, scope: cursor.scope });
+      result = converter(copyOf(bytes), this.infoFor(cursor, maxOutputLength));
     } catch (error) {
       throw toFault(error, 'encoding', name);
     }
@@ -55,7 +88,7 @@ export class TransformCodec extends Wrapper {
     const allowed = Math.min(reader.bytesLeftToSpend + stored.length, 2 ** 32 - 2);
     let decoded: Uint8Array;
     try {
-      decoded = this.convert(reader, this.decoder, stored, { maxOutputLength: allowed + 1 });
+      decoded = this.convert(reader, this.decoder, stored, allowed + 1);
     } catch (error) {
       const cause = error instanceof Fault ? (error.cause as { code?: string } | undefined) : undefined;
       if (cause?.code === 'ERR_BUFFER_TOO_LARGE') reader.spend(0, allowed + 1, 'transforms');
@@ -108,7 +141,7 @@ export class TransformCodec extends Wrapper {
     }
     if (span) span.decoded = { bytes: decoded, origin: 0 };
     const stored =
-      original && sameBytes(original.decoded, decoded)
+      original && this.stillDecodes(writer, original, decoded)
         ? original.stored
         : this.convert(writer, this.encoder, decoded);
     this.extent.put(writer, stored, this.name);

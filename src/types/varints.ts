@@ -59,8 +59,10 @@ export class VarintCodec extends RangedCodec {
       );
     }
     const overlong = writer.kept<Uint8Array>(this);
-    if (overlong && this.decode(overlong) === value) writer.putBytes(overlong, this.name);
-    else writer.putBytes(this.encode(value as number | bigint), this.name);
+    const { job } = writer;
+    if (overlong && this.decode(overlong) !== value) job.outdated = (job.outdated ?? new Set()).add(overlong);
+    const usable = overlong && !job.outdated?.has(overlong);
+    writer.putBytes(usable ? overlong : this.encode(value as number | bigint), this.name);
   }
 
   private encode(value: number | bigint): Uint8Array {

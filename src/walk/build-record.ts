@@ -1,4 +1,5 @@
 // Turns what a user gave into records. Derived fields get their values from the write that follows.
+import { tagOf } from '../io/bytes.js';
 import { quote } from '../io/printable.js';
 import { Fault, suggest, wrongType } from '../struct/fault.js';
 import { construct, emptyRecord } from '../struct/instances.js';
@@ -6,7 +7,7 @@ import type { Field, Layout } from '../struct/layout.js';
 import { isRecord } from '../struct/metadata.js';
 import { fieldValue, parentOf, setParent, setPinned, type Values } from '../struct/notes.js';
 import { Pin } from '../struct/pin.js';
-import { copyValue, same } from '../struct/values.js';
+import { copyValue, isPlainObject, same } from '../struct/values.js';
 import type { Cursor } from './cursor.js';
 import { hasSetter, runSetters } from './setters.js';
 import type { Frame } from './slots.js';
@@ -16,11 +17,11 @@ const NOTHING: Values = Object.freeze(Object.create(null));
 /** The given values by field name, without a prototype that could answer for a missing one. */
 export function givenValues(cursor: Cursor, layout: Layout, input: unknown): Values {
   if (input === undefined) return NOTHING;
-  if (typeof input !== 'object' || input === null || Array.isArray(input) || ArrayBuffer.isView(input)) {
+  if (!isPlainObject(input) && !isRecord(input) && tagOf(input) !== 'Object') {
     throw wrongType(`an object of ${layout.name}'s fields`, input);
   }
   const given: Values = Object.create(null);
-  for (const key of Object.keys(input)) {
+  for (const key of Object.keys(input as Values)) {
     const field = layout.byName.get(key);
     const value = (input as Values)[key];
     if (field) {

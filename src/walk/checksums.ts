@@ -3,7 +3,7 @@ import { copyOf, isBytes, viewOf } from '../io/bytes.js';
 import { toHex } from '../io/hex.js';
 import { describe, Fault } from '../struct/fault.js';
 import type { Checksum } from '../struct/layout.js';
-import { setPinned } from '../struct/notes.js';
+import { markUnverified, notesOf, setPinned } from '../struct/notes.js';
 import { same } from '../struct/values.js';
 import type { Reader } from './reader.js';
 import type { Frame } from './slots.js';
@@ -67,6 +67,7 @@ export function verifyChecksums(reader: Reader, frame: Frame): void {
     const stored = frame.record[checksum.field.name];
     const absent = stored !== undefined && same(stored, checksum.none);
     if (absent) setPinned(frame.record, checksum.field.name, true);
+    if (checksum.verify && !reader.verify) markUnverified(frame.record);
     if (!checksum.verify || !reader.verify || stored === undefined || absent) continue;
     pointAt(reader, frame, checksum);
     const computed = compute(reader, frame, checksum, reader.offset);
@@ -83,7 +84,7 @@ export function queueChecksums(writer: Writer, frame: Frame): void {
   for (const checksum of layout.checksums) {
     const { field, verify } = checksum;
     if (record[field.name] === undefined || writer.holds(record, field)) continue;
-    if (writer.recompute === 'layout' && !verify) continue;
+    if (writer.recompute === 'layout' && (!verify || notesOf(record)?.unverified)) continue;
     pointAt(writer, frame, checksum);
     const fill = writer.later(() => {
       if (writer.lost) return;

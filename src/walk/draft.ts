@@ -1,5 +1,5 @@
 import type { Field } from '../struct/layout.js';
-import type { Values } from '../struct/notes.js';
+import { type Home, homeOf, setParent, type Values } from '../struct/notes.js';
 
 /** A plain value that a user gave for a derived field. It has to match what is derived. */
 export interface Claim {
@@ -12,7 +12,7 @@ export interface Claim {
 export class Draft {
   readonly claims: Claim[] = [];
   private given: Map<Values, { values: Values; fresh: boolean }> | undefined = undefined;
-  private adopted: Set<Values> | undefined = undefined;
+  private adopted: Map<Values, Home> | undefined = undefined;
 
   /** With `json`, values are spelt as `toJSON` spells them. */
   constructor(public json = false) {}
@@ -39,7 +39,14 @@ export class Draft {
 
   /** Takes a record in, and tells whether this is the first time. */
   adopt(record: Values): boolean {
-    this.adopted ??= new Set();
-    return this.adopted.size < this.adopted.add(record).size;
+    this.adopted ??= new Map();
+    if (this.adopted.has(record)) return false;
+    this.adopted.set(record, homeOf(record));
+    return true;
+  }
+
+  /** Puts the records that were taken in back where they were, as nothing is going to hold them. */
+  release(): void {
+    if (this.adopted) for (const [record, home] of this.adopted) setParent(record, home);
   }
 }

@@ -11,6 +11,8 @@ export interface Target {
   /** Set while it floats: takes the first free offset, derives the pointer and gives the offset used. */
   place: ((free: number) => number) | undefined;
   bytes: Uint8Array;
+  /** The bits of its last byte that it has. */
+  lastBits: number;
   /** Whether it would be read up to the region's end. */
   greedy: boolean;
   /** The starts and ends of its gaps, counted from its own start. */
@@ -57,16 +59,17 @@ export class Placement {
    * Gives the first target that would change a byte of another field.
    */
   paint(bytes: Uint8Array, origin: number): { target: Target; offset: number } | undefined {
-    const taken = new Uint8Array(bytes.length).fill(1);
+    const taken = new Uint8Array(bytes.length).fill(0xff);
     clear(taken, this.gaps, origin);
     for (const target of this.targets) {
-      const own = new Uint8Array(target.bytes.length).fill(1);
+      const own = new Uint8Array(target.bytes.length).fill(0xff);
       clear(own, target.gaps, 0);
       for (let index = 0, at = target.offset - origin; index < own.length; index++, at++) {
-        if (!taken[at]) {
-          bytes[at] = target.bytes[index];
-          taken[at] = own[index];
-        } else if (own[index] && bytes[at] !== target.bytes[index]) return { target, offset: origin + at };
+        const bits = index === own.length - 1 ? target.lastBits : 0xff;
+        const differing = (bytes[at] ^ target.bytes[index]) & bits;
+        if (differing & own[index] & taken[at]) return { target, offset: origin + at };
+        bytes[at] ^= differing & ~taken[at];
+        taken[at] |= own[index] & bits;
       }
     }
     return undefined;

@@ -12,8 +12,8 @@ export interface Slack {
   readonly after: number;
   readonly size: number;
   readonly run: Uint8Array;
-  /** Whether pointers' targets may lie in it. */
-  readonly hosts: boolean;
+  /** How many of the pointers' targets may lie in it. */
+  readonly targets: number;
 }
 
 /** Starts a region that ends `size` bytes on, or whose end is set later by `limitRegion`. */
@@ -51,12 +51,13 @@ export function limitRegion(reader: Reader, region: Region, size: number, what: 
 /** Moves to `end`, and gives the slack if writing would not make the same bytes by itself. */
 export function takeSlack(reader: Reader, region: Region, end: number, padded: boolean): Slack | undefined {
   const size = end - reader.pos;
-  if (size === 0 && !region.hosts) return undefined;
+  const targets = region.targets?.size ?? 0;
+  if (size === 0 && targets === 0) return undefined;
   const after = reader.offset - region.start;
   const run = reader.takeRun(size);
   const plain =
-    !region.hosts && (padded || (size < 1 && (after + size) % 1 === 0 && end % 1 === 0)) && allZero(run);
-  return plain ? undefined : { after, size, run, hosts: region.hosts };
+    targets === 0 && (padded || (size < 1 && (after + size) % 1 === 0 && end % 1 === 0)) && allZero(run);
+  return plain ? undefined : { after, size, run, targets };
 }
 
 export function leaveRegion(reader: Reader, region: Region, padded: boolean): Slack | undefined {
@@ -86,9 +87,10 @@ function putSlack(
 ): boolean {
   if (!slack) return false;
   const after = writer.offset - region.start;
-  if (slack.hosts && writer.recompute !== 'none') {
+  if (slack.targets > 0 && writer.recompute !== 'none') {
     if (!writer.job.keepPlaces) return false;
-    if (slack.after !== after) throw RELAYOUT;
+    // The bytes of a target that is gone must not stay behind.
+    if (slack.after !== after || (region.targets?.size ?? 0) < slack.targets) throw RELAYOUT;
   }
   const fits = size === undefined ? (after - slack.after) % 1 === 0 : after + slack.size === size;
   if (fits) writer.putGap(slack.size, slack.run);

@@ -7,8 +7,8 @@ import type { Key } from '../struct/path.js';
 
 /** A stretch of bytes with an end of its own: the input, a sized value, a group or a transform's output. */
 export class Region {
-  /** Whether pointers count from a record in it, so that their targets belong to it. */
-  hosts = false;
+  /** The offsets of the targets that belong to it, because their pointers count from a record in it. */
+  targets: Set<number> | undefined = undefined;
   /** For a record's own size: whether writing derives it. */
   grows = false;
 
@@ -18,6 +18,11 @@ export class Region {
     /** While reading: the position that nothing inside may pass. */
     public limit = Infinity,
   ) {}
+
+  host(offset: number): void {
+    this.targets ??= new Set();
+    this.targets.add(offset);
+  }
 }
 
 /** A record or an array in progress, and the one value in it that is being worked on. */

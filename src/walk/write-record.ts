@@ -1,3 +1,4 @@
+import { allParts } from '../struct/codec.js';
 import { describe, Fault } from '../struct/fault.js';
 import type { Field, Layout, Run } from '../struct/layout.js';
 import { isPinned, kept, notesOf, type Values } from '../struct/notes.js';
@@ -57,7 +58,7 @@ function closeRun(writer: Writer, frame: Frame, run: Run): void {
   frame.field = undefined;
   frame.point(name, region.start);
   // With fields that lie at offsets inside it, a record is as long as it says, not as its sequence is.
-  const stated = region.hosts && (length.link ? writer.isHeld(length.link) : true);
+  const stated = region.targets !== undefined && (length.link ? writer.isHeld(length.link) : true);
   const start = region.start - writer.origin;
   const size = closeRegion(writer, region, {
     slack: kept(frame.record, runKey(run)),
@@ -135,7 +136,18 @@ function settlePresence(writer: Writer, record: Values, field: Field): boolean {
       ? 'is undefined, but its when function says that it is there; give it a value'
       : `is ${describe(value)}, but its when function leaves it out; make it undefined`;
     writer.report(new Fault('presence', message));
+    if (wanted) clearAmounts(writer, field);
   }
   // Writing what is there lets a length that the function depends on catch up.
   return !wanted;
+}
+
+/** Zeroes the lengths and the pointer of a value that is gone, as its `when` may well be asking for that. */
+function clearAmounts(writer: Writer, { codec }: Field): void {
+  const { record, layout } = writer.frame;
+  for (const link of allParts(codec).flatMap((part) => part.links())) {
+    const [owner, target] = [link.owner(record), link.field(layout)];
+    if (owner && link.isAmount && !writer.isHeld(link))
+      writer.correct(owner, link.name, target.codec.normalize(0));
+  }
 }

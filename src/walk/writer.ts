@@ -34,6 +34,8 @@ export interface Job {
   keepPlaces: boolean;
   /** Only this many items of an array get spans. */
   readonly spanItems: number;
+  /** Odd bytes whose value has changed in some pass. Going back to them could change it again, for ever. */
+  outdated?: Set<unknown>;
 }
 
 /** Thrown when targets can no longer stay where they were read. */
