@@ -87,6 +87,7 @@ export abstract class Ties {
         const move = dice.pick([
           () => 'skip: 2',
           () => 'align: 4',
+          () => `skip: ${dice.pick(['2', '() => 1'])}, align: 2`,
           () => `align: () => 3, base: '${dice.pick(['parent', 'root'])}'`,
           () => `skip: ${this.link(plan)}`,
           () => `startAt: ${this.link(plan)}`,
@@ -199,7 +200,7 @@ export abstract class Ties {
     const base = this.mapDepth > 0 ? 'record' : dice.pick(['record', 'record', 'parent', 'root']);
     const at = `'${plan.declare(dice.pick(LENGTHS))}'`;
     plan.add(
-      withOptions(this.element(depth), [
+      withOptions(dice.oneIn(8) ? bitField(dice, 11) : this.element(depth), [
         `at: ${at}`,
         `base: '${base}'`,
         ...(dice.oneIn(4) ? ['align: 4'] : []),
