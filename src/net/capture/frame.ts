@@ -1,0 +1,58 @@
+import type { Struct } from '../../index.js';
+import { Packet } from '../packet/packet.js';
+
+/** One frame of a capture. */
+export class Frame {
+  #packet: Packet | undefined = undefined;
+
+  constructor(
+    /** When it was captured, in nanoseconds since 1970; 0 where the file does not say. */
+    public timestampNs: bigint,
+    /** What `data` starts with; see `LinkType`. */
+    readonly linkType: number,
+    /** How long it was on the wire, which may be more than was captured. */
+    readonly originalLength: number,
+    readonly data: Uint8Array,
+  ) {}
+
+  /** The frame's layers, dissected on first use. If you edit them, `writeCapture` writes the edited packet. */
+  get packet(): Packet {
+    this.#packet ??= Packet.parse(this.data, this.linkType, this);
+    return this.#packet;
+  }
+
+  /** The packet, only if it has been asked for. */
+  static dissected(frame: Frame): Packet | undefined {
+    return frame.#packet;
+  }
+}
+
+/** A capture file is a series of pieces, each of which tells its size near its start. */
+export interface CaptureFormat {
+  /** What to call the next piece in an error. */
+  readonly pieceName: string;
+  /** How many bytes of the next piece `sizeAt` needs. */
+  readonly headSize: number;
+  sizeAt(bytes: Uint8Array, at: number): number;
+  read(piece: Uint8Array): Piece;
+}
+
+/** A file header, a pcap record or a pcapng block, with the frame that it holds. */
+export interface Piece {
+  readonly record: Struct;
+  readonly frame?: Frame;
+}
+
+export function u32At(bytes: Uint8Array, at: number, little: boolean): number {
+  return little
+    ? (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0
+    : ((bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]) >>> 0;
+}
+
+export const NS_PER_SECOND = 1_000_000_000n;
+
+/** The snap length that tcpdump uses for "all of it". */
+export const USUAL_SNAP_LENGTH = 262_144;
+
+/** What a file stores of a frame. */
+export type StoredFrame = Pick<Frame, 'timestampNs' | 'linkType' | 'originalLength' | 'data'>;

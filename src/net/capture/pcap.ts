@@ -1,0 +1,105 @@
+// The classic capture file of libpcap, in either byte order and either unit of time.
+import { bytes, layout, Struct, u16, u32, WriteError } from '../../index.js';
+import {
+  type CaptureFormat,
+  Frame,
+  NS_PER_SECOND,
+  type Piece,
+  type StoredFrame,
+  USUAL_SNAP_LENGTH,
+  u32At,
+} from './frame.js';
+
+/** The first four bytes, read as big-endian. */
+export enum PcapMagic {
+  BigMicro = 0xa1b2c3d4,
+  BigNano = 0xa1b23c4d,
+  LittleMicro = 0xd4c3b2a1,
+  LittleNano = 0x4d3cb2a1,
+}
+
+const isLittle = (magic: PcapMagic): boolean =>
+  magic === PcapMagic.LittleMicro || magic === PcapMagic.LittleNano;
+
+@layout({ endian: ({ magic }) => (isLittle(magic) ? 'little' : 'big') })
+export class PcapHeader extends Struct {
+  @u32({ endian: 'big', enum: PcapMagic }) magic = PcapMagic.LittleMicro;
+  @u16() majorVersion = 2;
+  @u16() minorVersion = 4;
+  @bytes({ length: 8 }) reserved!: Uint8Array;
+  @u32() snapLength!: number;
+  /** The upper half tells about frame check sequences. */
+  @u32() linkType!: number;
+}
+
+@layout({ endian: 'little' })
+export class PcapRecord extends Struct {
+  @u32() seconds!: number;
+  @u32() fraction!: number;
+  @u32() readonly capturedLength!: number;
+  @u32() originalLength!: number;
+  @bytes({ length: 'capturedLength' }) data!: Uint8Array;
+}
+
+@layout({ endian: 'big' })
+export class BigPcapRecord extends PcapRecord {}
+
+const HEADER_SIZE = 24;
+const RECORD_HEADER_SIZE = 16;
+const CAPTURED_LENGTH_OFFSET = 8;
+
+export class PcapFormat implements CaptureFormat {
+  pieceName = 'the file header';
+  headSize = HEADER_SIZE;
+  private linkType: number | undefined = undefined;
+  private little = false;
+  private nsPerTick = 1000;
+
+  sizeAt(input: Uint8Array, at: number): number {
+    if (this.linkType === undefined) return HEADER_SIZE;
+    return RECORD_HEADER_SIZE + u32At(input, at + CAPTURED_LENGTH_OFFSET, this.little);
+  }
+
+  read(piece: Uint8Array): Piece {
+    if (this.linkType === undefined) return { record: this.readHeader(piece), frame: undefined };
+    const record = this.little ? PcapRecord.parse(piece) : BigPcapRecord.parse(piece);
+    const time = BigInt(record.seconds) * NS_PER_SECOND + BigInt(record.fraction * this.nsPerTick);
+    return { record, frame: new Frame(time, this.linkType, record.originalLength, record.data) };
+  }
+
+  private readHeader(piece: Uint8Array): PcapHeader {
+    const header = PcapHeader.parse(piece);
+    this.linkType = header.linkType & 0xffff;
+    this.little = isLittle(header.magic);
+    if (header.magic === PcapMagic.BigNano || header.magic === PcapMagic.LittleNano) this.nsPerTick = 1;
+    this.pieceName = 'the frame';
+    this.headSize = RECORD_HEADER_SIZE;
+    return header;
+  }
+}
+
+/** Counts in microseconds, which every program reads, unless that would round a time. */
+export function pcapPieces(frames: readonly StoredFrame[], emptyLinkType: number): Uint8Array[] {
+  const linkType = frames[0]?.linkType ?? emptyLinkType;
+  const other = frames.findIndex((frame) => frame.linkType !== linkType);
+  if (other >= 0) {
+    const problem = `has link type ${frames[other].linkType}, but a pcap file has only one, here ${linkType}`;
+    const path = `frames[${other}]`;
+    throw new WriteError(`Capture.${path}: ${problem}; use { format: 'pcapng' }`, { code: 'range', path });
+  }
+  const nsPerTick = frames.some(({ timestampNs }) => timestampNs % 1000n !== 0n) ? 1n : 1000n;
+  const header = PcapHeader.encode({
+    magic: nsPerTick === 1n ? PcapMagic.LittleNano : PcapMagic.LittleMicro,
+    snapLength: frames.reduce((most, { data }) => Math.max(most, data.length), USUAL_SNAP_LENGTH),
+    linkType,
+  });
+  const records = frames.map(({ timestampNs, originalLength, data }) =>
+    PcapRecord.encode({
+      seconds: Number(timestampNs / NS_PER_SECOND),
+      fraction: Number((timestampNs % NS_PER_SECOND) / nsPerTick),
+      originalLength,
+      data,
+    }),
+  );
+  return [header, ...records];
+}

@@ -1,0 +1,201 @@
+// The pcapng capture file: sections of blocks, each section with its own byte order and interfaces.
+import {
+  array,
+  bytes,
+  type Endian,
+  from,
+  i64,
+  layout,
+  ParseError,
+  rest,
+  Struct,
+  u16,
+  u32,
+  variant,
+} from '../../index.js';
+import { type CaptureFormat, Frame, NS_PER_SECOND, type Piece, type StoredFrame, u32At } from './frame.js';
+
+export enum BlockType {
+  Interface = 1,
+  ObsoletePacket = 2,
+  SimplePacket = 3,
+  EnhancedPacket = 6,
+  /** The same in both byte orders. */
+  Section = 0x0a0d0d0a,
+}
+
+enum InterfaceOptionType {
+  End = 0,
+  TimeResolution = 9,
+  TimeOffset = 14,
+}
+
+const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
+/** The type, and the length before and after. */
+const FRAMING_SIZE = 12;
+
+/** Any block. A variant declares its fields before `body`, which is then its padding and options. */
+@layout({ groups: { content: { length: from('length', { add: -FRAMING_SIZE }) } } })
+export class Block extends Struct {
+  @u32({ enum: BlockType }) type!: number;
+  @u32() readonly length!: number;
+  @rest({ group: 'content' }) body!: Uint8Array;
+  @u32({ value: ({ length }) => length, check: (again, { length }) => again === length })
+  readonly lengthAgain!: number;
+}
+
+const field = { before: 'body', group: 'content' } as const;
+
+@variant({ type: BlockType.Section })
+export class SectionBlock extends Block {
+  @u32({ ...field, const: BYTE_ORDER_MAGIC }) readonly byteOrderMagic!: number;
+  @u16({ ...field, const: 1 }) readonly majorVersion!: number;
+  @u16(field) minorVersion!: number;
+  @i64(field) sectionLength = -1n;
+}
+
+export class BlockOption extends Struct {
+  @u16() type!: number;
+  @u16() readonly length!: number;
+  @bytes({ length: 'length' }) value!: Uint8Array;
+  @bytes({ length: ({ length }) => -length & 3 }) padding!: Uint8Array;
+}
+
+@variant({ type: BlockType.Interface })
+export class InterfaceBlock extends Block {
+  @u16(field) linkType!: number;
+  @u16(field) reserved!: number;
+  /** 0 for none. */
+  @u32(field) snapLength!: number;
+}
+
+const Options = Struct.define('InterfaceOptions', { options: array(BlockOption, { toEnd: true }) });
+const TimeOffset = Struct.define('TimeOffset', { seconds: i64() });
+
+@variant({ type: BlockType.SimplePacket })
+export class SimplePacketBlock extends Block {
+  @u32(field) originalLength!: number;
+}
+
+@variant({ type: BlockType.EnhancedPacket })
+export class EnhancedPacketBlock extends Block {
+  @u32(field) interfaceId!: number;
+  @u32(field) timeHigh!: number;
+  @u32(field) timeLow!: number;
+  @u32(field) readonly capturedLength!: number;
+  @u32(field) originalLength!: number;
+  @bytes({ ...field, length: 'capturedLength' }) data!: Uint8Array;
+}
+
+@variant({ type: BlockType.ObsoletePacket })
+export class ObsoletePacketBlock extends Block {
+  @u16(field) interfaceId!: number;
+  @u16(field) drops!: number;
+  @u32(field) timeHigh!: number;
+  @u32(field) timeLow!: number;
+  @u32(field) readonly capturedLength!: number;
+  @u32(field) originalLength!: number;
+  @bytes({ ...field, length: 'capturedLength' }) data!: Uint8Array;
+}
+
+interface Interface {
+  readonly linkType: number;
+  readonly snapLength: number;
+  readonly ticksPerSecond: bigint;
+  readonly offsetNs: bigint;
+}
+
+function interfaceOf({ linkType, snapLength, body }: InterfaceBlock, endian: Endian): Interface {
+  const all = Options.parse(body, { endian }).options;
+  const end = all.findIndex(({ type }) => type === InterfaceOptionType.End);
+  const optionValue = (wanted: number) =>
+    all.slice(0, end < 0 ? undefined : end).find(({ type }) => type === wanted)?.value;
+  // A power of ten, or with the top bit of two.
+  const resolution = optionValue(InterfaceOptionType.TimeResolution)?.[0] ?? 6;
+  const offset = optionValue(InterfaceOptionType.TimeOffset);
+  return {
+    linkType,
+    snapLength: snapLength || Infinity,
+    ticksPerSecond: (resolution & 0x80 ? 2n : 10n) ** BigInt(resolution & 0x7f),
+    offsetNs: offset ? TimeOffset.parse(offset, { endian }).seconds * NS_PER_SECOND : 0n,
+  };
+}
+
+const refuse = (message: string, path: string): ParseError =>
+  new ParseError(message, { code: 'range', path, offset: 0 });
+
+export class PcapngFormat implements CaptureFormat {
+  readonly pieceName = 'the block';
+  readonly headSize = FRAMING_SIZE;
+  private options: { endian: Endian } = { endian: 'little' };
+  private interfaces: Interface[] = [];
+
+  sizeAt(input: Uint8Array, at: number): number {
+    if (u32At(input, at, true) === BlockType.Section) {
+      const little = u32At(input, at + 8, true) === BYTE_ORDER_MAGIC;
+      if (!little && u32At(input, at + 8, false) !== BYTE_ORDER_MAGIC)
+        throw refuse('a section header lacks its byte-order magic', 'byteOrderMagic');
+      this.options = { endian: little ? 'little' : 'big' };
+    }
+    const size = u32At(input, at + 4, this.options.endian === 'little');
+    if (size >= FRAMING_SIZE && size % 4 === 0) return size;
+    throw refuse(`a block's length is a multiple of 4 from ${FRAMING_SIZE} on, not ${size}`, 'length');
+  }
+
+  read(piece: Uint8Array): Piece {
+    const record = Block.parse(piece, this.options);
+    if (record instanceof SectionBlock) this.interfaces = [];
+    if (record instanceof InterfaceBlock) this.interfaces.push(interfaceOf(record, this.options.endian));
+    return { record, frame: this.frameIn(record) };
+  }
+
+  private frameIn(block: Block): Frame | undefined {
+    if (block instanceof EnhancedPacketBlock || block instanceof ObsoletePacketBlock) {
+      const { linkType, ticksPerSecond, offsetNs } = this.interfaceAt(block.interfaceId);
+      const ticks = (BigInt(block.timeHigh) << 32n) | BigInt(block.timeLow);
+      return new Frame(
+        (ticks * NS_PER_SECOND) / ticksPerSecond + offsetNs,
+        linkType,
+        block.originalLength,
+        block.data,
+      );
+    }
+    if (!(block instanceof SimplePacketBlock)) return undefined;
+    const { linkType, snapLength } = this.interfaceAt(0);
+    const { originalLength, body } = block;
+    return new Frame(0n, linkType, originalLength, body.subarray(0, Math.min(originalLength, snapLength)));
+  }
+
+  private interfaceAt(id: number): Interface {
+    if (id < this.interfaces.length) return this.interfaces[id];
+    throw refuse(`a packet is from interface ${id}, which its section has not described`, 'interfaceId');
+  }
+}
+
+const LITTLE = { endian: 'little' } as const;
+
+/** One section, with an interface for each link type that counts in nanoseconds. */
+export function pcapngPieces(frames: readonly StoredFrame[], emptyLinkType: number): Uint8Array[] {
+  const linkTypes =
+    frames.length === 0 ? [emptyLinkType] : [...new Set(frames.map(({ linkType }) => linkType))];
+  const options = [
+    { type: InterfaceOptionType.TimeResolution, value: [9] },
+    { type: InterfaceOptionType.End },
+  ];
+  const body = Options.encode({ options }, LITTLE);
+  const packets = frames.map(({ timestampNs, linkType, originalLength, data }) =>
+    EnhancedPacketBlock.encode(
+      {
+        interfaceId: linkTypes.indexOf(linkType),
+        timeHigh: Number(timestampNs >> 32n),
+        timeLow: Number(timestampNs & 0xffffffffn),
+        originalLength,
+        data,
+        body: new Uint8Array(-data.length & 3),
+      },
+      LITTLE,
+    ),
+  );
+  const interfaces = linkTypes.map((linkType) => InterfaceBlock.encode({ linkType, body }, LITTLE));
+  return [SectionBlock.encode({}, LITTLE), ...interfaces, ...packets];
+}

@@ -1,0 +1,196 @@
+// Cuts a capture file into its pieces, from bytes that are all there or from chunks as they come.
+import {
+  type ByteSource,
+  type BytesLike,
+  type Limits,
+  ParseError,
+  type ParseErrorCode,
+} from '../../index.js';
+import { viewOf } from '../packet/layer.js';
+import { type CaptureFormat, type Frame, type Piece, u32At } from './frame.js';
+import { PcapFormat, PcapMagic } from './pcap.js';
+import { BlockType, PcapngFormat } from './pcapng.js';
+
+/** The options of `readCapture`. */
+export interface ReadCaptureOptions {
+  /** `recordSize` is the most bytes that one frame or block may have. Default 64 MiB. */
+  limits?: Pick<Limits, 'recordSize'>;
+}
+
+const MAGIC_SIZE = 4;
+const GZIP_MAGIC = 0x1f8b;
+
+export class CaptureDecoder {
+  private format: CaptureFormat | undefined = undefined;
+  /** Where the next piece starts in the file, and how many frames came before it. */
+  private offset = 0;
+  private frames = 0;
+  /** The start of a piece that the chunks so far have not finished. */
+  private held: Uint8Array = new Uint8Array(0);
+  private heldSize = 0;
+
+  constructor(private readonly largest = 2 ** 26) {}
+
+  /** The pieces that a chunk finishes. They own their bytes, so the chunk may then be reused. */
+  *push(chunk: BytesLike): Generator<Piece, void> {
+    const input = viewOf(chunk);
+    let at = 0;
+    while (this.heldSize > 0) {
+      const missing = this.needed(this.held, 0, this.heldSize) - this.heldSize;
+      if (missing > 0 && at === input.length) return;
+      if (missing > 0) at += this.hold(input.subarray(at, at + missing));
+      else {
+        const piece = this.held.slice(0, this.heldSize);
+        this.heldSize = 0;
+        yield this.read(piece);
+      }
+    }
+    for (let size = this.wholeAt(input, at); size > 0; size = this.wholeAt(input, at)) {
+      at += size;
+      yield this.read(input.slice(at - size, at));
+    }
+    this.hold(input.subarray(at));
+  }
+
+  /** Throws unless the file ended between two pieces. */
+  end(): void {
+    this.checkEnd(this.held, 0, this.heldSize);
+  }
+
+  /** The frames of a whole file, as views of it. */
+  *framesOf(input: Uint8Array): Generator<Frame, void> {
+    for (let size = this.wholeAt(input, 0); size > 0; size = this.wholeAt(input, this.offset)) {
+      const { frame } = this.read(input.subarray(this.offset, this.offset + size));
+      if (frame) yield frame;
+    }
+    this.checkEnd(input, this.offset, input.length);
+  }
+
+  /** The size of the next piece if all of it is there, and else 0. */
+  private wholeAt(input: Uint8Array, at: number): number {
+    const size = this.needed(input, at, input.length);
+    return at + size <= input.length ? size : 0;
+  }
+
+  /** How many bytes the next piece needs, as far as those from `at` to `end` tell. */
+  private needed(input: Uint8Array, at: number, end: number): number {
+    if (!this.format && end - at < MAGIC_SIZE) return MAGIC_SIZE;
+    this.format ??= this.formatOf(u32At(input, at, false));
+    if (end - at < this.format.headSize) return this.format.headSize;
+    let size: number;
+    try {
+      size = this.format.sizeAt(input, at);
+    } catch (error) {
+      throw this.placed(error);
+    }
+    if (size <= this.largest) return size;
+    const limit = `limits.recordSize (${this.largest}) allows; raise it if the file is sound`;
+    throw this.error('too-large', `${this.format.pieceName} has ${size} bytes, more than ${limit}`);
+  }
+
+  private formatOf(magic: number): CaptureFormat {
+    if (magic in PcapMagic) return new PcapFormat();
+    if (magic === BlockType.Section) return new PcapngFormat();
+    const hint = magic >>> 16 === GZIP_MAGIC ? '; it is compressed, so gunzip it first' : '';
+    throw this.error(
+      'check',
+      `not a pcap or pcapng file, as it starts with ${magic.toString(16).padStart(8, '0')}${hint}`,
+    );
+  }
+
+  /** Grows with what has come, not with what a length in the file promises. */
+  private hold(bytes: Uint8Array): number {
+    const size = this.heldSize + bytes.length;
+    if (size > this.held.length) {
+      const larger = new Uint8Array(Math.max(size, this.held.length * 2));
+      larger.set(this.held.subarray(0, this.heldSize));
+      this.held = larger;
+    }
+    this.held.set(bytes, this.heldSize);
+    this.heldSize = size;
+    return bytes.length;
+  }
+
+  private read(bytes: Uint8Array): Piece {
+    try {
+      const piece = (this.format as CaptureFormat).read(bytes);
+      this.offset += bytes.length;
+      if (piece.frame) this.frames++;
+      return piece;
+    } catch (error) {
+      throw this.placed(error);
+    }
+  }
+
+  private checkEnd(input: Uint8Array, at: number, end: number): void {
+    if (at === end && this.offset > 0) return;
+    const needs = `${this.format?.pieceName ?? 'the file header'} needs ${this.needed(input, at, end)} bytes or more`;
+    throw this.error('truncated', `the file is cut short: ${needs}, but it ends after ${end - at}`);
+  }
+
+  /** Turns an error inside a piece into one that counts from the start of the file. */
+  private placed(error: unknown): unknown {
+    if (!(error instanceof ParseError)) return error;
+    // The piece is all there, so what it lacks is no matter of a cut file.
+    const code = error.code === 'truncated' ? 'limit' : error.code;
+    return this.error(code, error.message.replace(/ at offset \d+/, ''), error);
+  }
+
+  private error(code: ParseErrorCode, problem: string, cause?: ParseError): ParseError {
+    const { offset } = this;
+    const path = offset === 0 ? '' : `frames[${this.frames}]`;
+    const message = `Capture${path && '.'}${path} at offset ${offset}: ${problem}`;
+    return new ParseError(message, { code, path, offset, ...(cause && { cause }) });
+  }
+}
+
+/**
+ * The frames of a pcap or pcapng file, read as you go. Their `data` are views of the input. A broken file
+ * gives the frames before the fault, and then throws a `ParseError`.
+ * @example for (const { packet } of parseCapture(readFileSync('dns.pcap'))) console.log(packet.summary());
+ */
+export function parseCapture(bytes: BytesLike): Iterable<Frame> {
+  const input = viewOf(bytes);
+  return { [Symbol.iterator]: () => new CaptureDecoder(Infinity).framesOf(input) };
+}
+
+/** Some browsers' streams cannot be iterated. */
+async function* pull(stream: Extract<ByteSource, { getReader: unknown }>): AsyncGenerator<BytesLike> {
+  const reader = stream.getReader();
+  try {
+    for (;;) {
+      const { value, done } = await reader.read();
+      if (done) return;
+      yield value as BytesLike;
+    }
+  } finally {
+    // The stream may have failed, and that error is on its way out already.
+    await Promise.allSettled([reader.cancel()]);
+    reader.releaseLock();
+  }
+}
+
+function chunksIn(source: ByteSource): AsyncIterable<BytesLike> | Iterable<BytesLike> {
+  if (typeof source === 'object' && source !== null) {
+    if ('byteLength' in source) return [source];
+    if (Symbol.asyncIterator in source || Symbol.iterator in source) return source as Iterable<BytesLike>;
+    if ('getReader' in source) return pull(source);
+  }
+  throw new TypeError(
+    'readCapture takes a stream, an iterable of chunks or bytes: readCapture(createReadStream(path))',
+  );
+}
+
+/**
+ * As `parseCapture`, from a Node stream, a web stream or any iterable of chunks. It holds one frame at a time.
+ * @example for await (const frame of readCapture(createReadStream('large.pcapng'))) count(frame.packet);
+ */
+export async function* readCapture(
+  source: ByteSource,
+  options?: ReadCaptureOptions,
+): AsyncGenerator<Frame, void> {
+  const decoder = new CaptureDecoder(options?.limits?.recordSize);
+  for await (const chunk of chunksIn(source))
+    for (const { frame } of decoder.push(chunk)) if (frame) yield frame;
+  decoder.end();
+}

@@ -1,0 +1,100 @@
+import { type BytesLike, Struct, StructError, WriteError } from '../../index.js';
+import { LinkType, linkTypeOf } from '../link/link-types.js';
+import { AS_STORED, concat, sameBytes, viewOf } from '../packet/layer.js';
+import { Packet } from '../packet/packet.js';
+import { Frame, NS_PER_SECOND, type StoredFrame } from './frame.js';
+import { pcapPieces } from './pcap.js';
+import { pcapngPieces } from './pcapng.js';
+
+/** A frame to write. It needs `data` or `packet`. */
+export interface FrameInit {
+  data?: BytesLike;
+  /** Is written with its lengths and checksums recomputed, unless it still is what `data` holds. */
+  packet?: Packet;
+  /** Default 0. */
+  timestampNs?: bigint;
+  /** Default: what suits the packet's first layer. */
+  linkType?: number;
+  /** Default: the length of what is written. */
+  originalLength?: number;
+}
+
+/** The options of `writeCapture`. */
+export interface WriteCaptureOptions {
+  /** Default `'pcap'`. Only pcapng can mix link types. */
+  format?: 'pcap' | 'pcapng';
+  /** For the frames that do not give theirs. Bare bytes are otherwise taken for Ethernet. */
+  linkType?: number;
+}
+
+const FORMATS = {
+  pcap: { piecesOf: pcapPieces, endOfTime: 2n ** 32n * NS_PER_SECOND },
+  pcapng: { piecesOf: pcapngPieces, endOfTime: 2n ** 64n },
+};
+
+function isUnchanged(packet: Packet, data: Uint8Array): boolean {
+  try {
+    return sameBytes(packet.toBytes(AS_STORED), data);
+  } catch (error) {
+    if (error instanceof StructError) return false;
+    throw error;
+  }
+}
+
+function initOf(item: unknown): FrameInit {
+  if (item instanceof Frame) return { ...item, packet: Frame.dissected(item) };
+  if (item instanceof Packet) return { packet: item };
+  if (item instanceof Struct) return { packet: Packet.of(item) };
+  return typeof (item as BytesLike)?.byteLength === 'number' ? { data: item as BytesLike } : (item ?? {});
+}
+
+function storedFrame(
+  item: unknown,
+  index: number,
+  endOfTime: bigint,
+  usualLinkType: number | undefined,
+): StoredFrame {
+  const path = `frames[${index}]`;
+  const refuse = (code: 'type' | 'range', problem: string) =>
+    new WriteError(`Capture.${path}: ${problem}`, { code, path });
+  const { packet, timestampNs = 0n, ...given } = initOf(item);
+  const captured = given.data === undefined ? undefined : viewOf(given.data);
+  const data = packet && !(captured && isUnchanged(packet, captured)) ? packet.toBytes() : captured;
+  if (!data) throw refuse('type', 'expected a packet, bytes, or a frame with one of them as packet or data');
+  if (typeof timestampNs !== 'bigint' || timestampNs < 0n || timestampNs >= endOfTime)
+    throw refuse(
+      'range',
+      `timestampNs must be a bigint from 0 to ${endOfTime - 1n}, not ${String(timestampNs)}`,
+    );
+  const linkType =
+    given.linkType ?? usualLinkType ?? (packet ? linkTypeOf(packet.layers[0]) : LinkType.Ethernet);
+  if (linkType === undefined)
+    throw refuse('type', 'no link type starts with its first layer; give a linkType');
+  if (linkType !== (linkType & 0xffff))
+    throw refuse('range', `linkType must be 0 to 65535, not ${String(linkType)}`);
+  // What the capture cut off is still missing after an edit.
+  const grown = data.length - (captured ?? data).length;
+  return {
+    timestampNs,
+    linkType,
+    data,
+    originalLength: Math.max(0, (given.originalLength ?? data.length - grown) + grown),
+  };
+}
+
+/**
+ * The bytes of a capture file. Frames that were read are written as they were, unless their packet is edited.
+ * @example writeFileSync('query.pcapng', writeCapture([query], { format: 'pcapng' }));
+ */
+export function writeCapture(
+  frames: Iterable<Packet | FrameInit | BytesLike>,
+  { format = 'pcap', linkType }: WriteCaptureOptions = {},
+): Uint8Array<ArrayBuffer> {
+  if (!Object.hasOwn(FORMATS, format))
+    throw new TypeError(`format must be 'pcap' or 'pcapng', not ${String(format)}`);
+  if (typeof frames?.[Symbol.iterator] !== 'function')
+    throw new TypeError('writeCapture takes an iterable of frames or packets: writeCapture([packet])');
+  const { piecesOf, endOfTime } = FORMATS[format];
+  const stored = Array.from(frames, (item, index) => storedFrame(item, index, endOfTime, linkType));
+  return concat(piecesOf(stored, linkType ?? LinkType.Ethernet));
+}

@@ -1,0 +1,181 @@
+// Domain names in a message, with the compression of RFC 1035, section 4.1.4.
+import { defineType, type TypeInput, type TypeOutput } from '../../index.js';
+import { DnsHeader } from './header.js';
+import {
+  LONGEST_LABEL,
+  LONGEST_NAME,
+  labelsText,
+  newWire,
+  nextLabel,
+  putLabels,
+  usualSpelling,
+} from './name-text.js';
+
+const POINTER = 0xc0;
+const FURTHEST_TARGET = 0x3fff;
+const NO_TARGET = -1;
+/** A name has no more labels than this, so it needs no more pointers. */
+const MOST_POINTERS = 128;
+/** Bounds the cost of a look-up. A message with more endings than this is only compressed a little less. */
+const MOST_ENDINGS = 1024;
+
+/**
+ * The endings of a message's names so far, each where it first stood. Writing points at the longest that it
+ * can. Reading fills the same table, to learn whether writing would make the same choice.
+ */
+class Endings {
+  readonly texts: string[] = [];
+  readonly offsets: number[] = [];
+  readonly sizes: number[] = [];
+  start: number | undefined = undefined;
+
+  add(text: string, at: number, size: number): void {
+    const offset = at - (this.start as number);
+    if (offset > FURTHEST_TARGET || this.texts.length === MOST_ENDINGS) return;
+    this.texts.push(text);
+    this.offsets.push(offset);
+    this.sizes.push(size);
+  }
+}
+
+const newEndings = (): Endings => new Endings();
+
+function endingsAt(cursor: TypeInput | TypeOutput): Endings | undefined {
+  const start = cursor.startOf(DnsHeader);
+  if (start === undefined) return undefined;
+  const endings = cursor.shared(Endings, newEndings);
+  // One pass may cover several messages.
+  if (endings.start !== undefined && endings.start !== start)
+    for (const column of [endings.texts, endings.offsets, endings.sizes]) column.length = 0;
+  endings.start = start;
+  return endings;
+}
+
+/** How a name was spelt, where writing would have chosen otherwise. */
+interface OddSpelling {
+  readonly name: string;
+  /** How many of its bytes are labels. */
+  readonly literal: number;
+  readonly target: number;
+}
+
+const gathered = newWire();
+
+/**
+ * The labels that a pointer leads to, and their size; or what is wrong. They have to lie before `limit`,
+ * and each further pointer has to go further back, so that there can be no loop.
+ */
+function follow(buffer: Uint8Array, start: number, target: number, limit: number): [string, number] | string {
+  let size = 0;
+  let floor = limit;
+  for (let at = start + target, pointers = 0; at < floor && pointers < MOST_POINTERS; pointers++) {
+    floor = at;
+    for (; at < limit && buffer[at] > 0 && buffer[at] <= LONGEST_LABEL; at += buffer[at] + 1) {
+      if (size + buffer[at] + 1 >= LONGEST_NAME) return `the name is longer than ${LONGEST_NAME} bytes`;
+      gathered.set(buffer.subarray(at, at + buffer[at] + 1), size);
+      size += buffer[at] + 1;
+    }
+    if (at < limit && buffer[at] === 0) return [labelsText(gathered, 0, size), size];
+    if (at + 1 >= limit || buffer[at] < POINTER) break;
+    at = start + (((buffer[at] - POINTER) << 8) | buffer[at + 1]);
+  }
+  return `the compression pointer to offset ${target} does not lead to an earlier name`;
+}
+
+/** Moves past a name's own bytes, and gives the end of its labels. */
+function skipName(input: TypeInput, first: number): number {
+  const { buffer, end } = input;
+  let at = first;
+  while (at < end && buffer[at] > 0 && buffer[at] <= LONGEST_LABEL && at - first < LONGEST_NAME)
+    at += buffer[at] + 1;
+  if (at - first >= LONGEST_NAME) input.fail(`the name is longer than ${LONGEST_NAME} bytes`, 'range');
+  const last = at < end ? buffer[at] : 0;
+  if (last > 0 && last < POINTER)
+    input.fail(`0x${last.toString(16)} starts neither a label nor a pointer`, 'encoding');
+  input.position = at + (last === 0 ? 1 : 2);
+  return at;
+}
+
+function readName(input: TypeInput, compresses: boolean): string {
+  const { buffer, position: first } = input;
+  const last = skipName(input, first);
+  const target = buffer[last] === 0 ? NO_TARGET : ((buffer[last] - POINTER) << 8) | buffer[last + 1];
+  if (last === first && target === NO_TARGET) return '.';
+  const endings = endingsAt(input);
+  let name = labelsText(buffer, first, last);
+  let size = last - first;
+  let isOdd = false;
+  if (target !== NO_TARGET) {
+    if (!endings) return input.fail('a compressed name can be read only as part of its message', 'encoding');
+    const known = endings.offsets.indexOf(target);
+    const isKnown = known >= 0 && (endings.start as number) + target < first;
+    const ending = isKnown ? undefined : follow(buffer, endings.start as number, target, first);
+    if (typeof ending === 'string') return input.fail(ending, 'encoding');
+    const text = ending ? ending[0] : endings.texts[known];
+    name = name && text ? `${name}.${text}` : name || text || '.';
+    size += ending ? ending[1] : endings.sizes[known];
+    if (size >= LONGEST_NAME) input.fail(`the name is longer than ${LONGEST_NAME} bytes`, 'range');
+    isOdd = !isKnown || !compresses;
+  }
+  if (endings && compresses) {
+    for (let at = first, from = 0; at < last; at += buffer[at] + 1) {
+      if (at > first) from = nextLabel(name, from);
+      const text = name.slice(from);
+      if (endings.texts.includes(text)) isOdd = true;
+      else endings.add(text, at, size - (at - first));
+    }
+  }
+  if (isOdd) input.keep({ name, literal: last - first, target } satisfies OddSpelling);
+  return name;
+}
+
+const wire = newWire();
+
+function writeName(output: TypeOutput, given: unknown, compresses: boolean): void {
+  if (typeof given !== 'string') output.fail("expected a name such as 'example.org'");
+  const name = usualSpelling(given);
+  const size = putLabels(name, wire);
+  if (typeof size === 'string') output.fail(`the name ${size}`, 'range');
+  const endings = endingsAt(output);
+  const kept = output.kept() as OddSpelling | undefined;
+  const odd = kept?.name === name ? kept : undefined;
+  const first = output.position;
+  let target = NO_TARGET;
+  let at = 0;
+  for (let from = 0; endings; at += wire[at] + 1, from = nextLabel(name, from)) {
+    const text = at < size ? name.slice(from) : '';
+    // An edit may have moved or changed what the pointer led to.
+    if (at === odd?.literal && odd.target !== NO_TARGET) {
+      const ending = follow(output.buffer, endings.start as number, odd.target, first);
+      if (typeof ending !== 'string' && ending[0] === text) target = odd.target;
+    }
+    if (target !== NO_TARGET || at === size) break;
+    if (!compresses) continue;
+    const known = endings.texts.indexOf(text);
+    if (known < 0) endings.add(text, first + at, size - at);
+    else if (at >= (odd?.literal ?? 0)) {
+      target = endings.offsets[known];
+      break;
+    }
+  }
+  let end = target === NO_TARGET ? size : at;
+  if (target !== NO_TARGET) wire[end++] = POINTER | (target >> 8);
+  wire[end++] = target === NO_TARGET ? 0 : target & 0xff;
+  output.bytes(wire.subarray(0, end));
+}
+
+const nameType = (compresses: boolean) =>
+  defineType<string>({
+    name: 'name',
+    keeps: true,
+    read: (input) => readName(input, compresses),
+    write: (output, name) => writeName(output, name, compresses),
+    normalize: usualSpelling,
+    default: '.',
+  });
+
+/** A domain name, without a final dot; the root is `'.'`. Inside a DNS message, writing compresses it. */
+export const dnsName = nameType(true);
+
+/** As `dnsName`, for the types after RFC 1035: they must be sent in full, but are not always (RFC 3597). */
+export const fullDnsName = nameType(false);

@@ -1,0 +1,22 @@
+/** What follows an IPv4 or IPv6 header. */
+export enum IpProtocol {
+  HopByHop = 0,
+  Icmp = 1,
+  Igmp = 2,
+  Ipv4 = 4,
+  Tcp = 6,
+  Udp = 17,
+  Ipv6 = 41,
+  Routing = 43,
+  Fragment = 44,
+  Gre = 47,
+  Esp = 50,
+  Ah = 51,
+  Icmpv6 = 58,
+  NoNextHeader = 59,
+  DestinationOptions = 60,
+  Ospf = 89,
+  Pim = 103,
+  Vrrp = 112,
+  Sctp = 132,
+}

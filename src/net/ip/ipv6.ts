@@ -1,0 +1,46 @@
+// IPv6: RFC 8200, section 3.
+import { bits, type Enum, ipv6Address, layout, Struct, u8, u16 } from '../../index.js';
+import { Ethernet, EtherType } from '../link/ethernet.js';
+import { type LayerClass, type Payload, payload, trailer } from '../packet/layer.js';
+import { describeProtocol, link } from '../packet/protocols.js';
+import { IpProtocol } from './ip-protocol.js';
+import { Ipv4 } from './ipv4.js';
+
+/** A jumbogram (RFC 2675) and a segment made by offload both have a length of 0. */
+const isOpenEnded = ({ length, nextHeader }: Ipv6): boolean =>
+  length === 0 && nextHeader !== IpProtocol.NoNextHeader;
+
+/** An IPv6 header. Its extension headers are layers of their own. */
+@layout({ groups: { body: { length: 'length', toEnd: isOpenEnded } } })
+export class Ipv6 extends Struct {
+  @bits(4, { const: 6, group: 'word' }) readonly version!: number;
+  @bits(8, { group: 'word' }) trafficClass!: number;
+  @bits(20, { group: 'word' }) flowLabel!: number;
+  /** The length of the payload. */
+  @u16() readonly length!: number;
+  @u8({ enum: IpProtocol }) nextHeader: Enum<typeof IpProtocol> = IpProtocol.NoNextHeader;
+  @u8() hopLimit = 64;
+  @ipv6Address() src!: string;
+  @ipv6Address() dst!: string;
+  @payload('body') payload!: Payload;
+  @trailer('body') trailer?: Uint8Array;
+
+  /** A copy with the addresses swapped. */
+  reply(): this {
+    return this.clone().assign({ src: this.dst, dst: this.src });
+  }
+}
+
+/** Binds a protocol under both versions of IP. */
+export function linkToIp(upper: LayerClass, protocol: IpProtocol): void {
+  link(Ipv4, upper, { protocol });
+  link(Ipv6, upper, { nextHeader: protocol });
+}
+
+describeProtocol(Ipv6, {
+  summary: ({ src, dst }) => `${src} > ${dst}`,
+  size: (ip) => (isOpenEnded(ip) ? 0 : 40 + ip.length),
+});
+link(Ethernet, Ipv6, { etherType: EtherType.Ipv6 });
+linkToIp(Ipv4, IpProtocol.Ipv4);
+linkToIp(Ipv6, IpProtocol.Ipv6);

@@ -1,0 +1,58 @@
+// The checksum of UDP, TCP and ICMPv6, which also covers part of the IP header: RFC 768; RFC 8200, section 8.1.
+import { internetChecksum, ipv4Address, ipv6Address, type Scope, Struct, u16, u32 } from '../../index.js';
+import type { IpProtocol } from './ip-protocol.js';
+import { Ipv4 } from './ipv4.js';
+import { Ipv6 } from './ipv6.js';
+import { Ipv6DestinationOptions, Ipv6OptionType, Ipv6Routing } from './ipv6-extensions.js';
+
+// A sum does not care about order or zeros, so the two versions can share their other fields.
+const others = { length: u32(), protocol: u16() };
+const Ipv4PseudoHeader = Struct.define('Ipv4PseudoHeader', {
+  src: ipv4Address(),
+  dst: ipv4Address(),
+  ...others,
+});
+const Ipv6PseudoHeader = Struct.define('Ipv6PseudoHeader', {
+  src: ipv6Address(),
+  dst: ipv6Address(),
+  ...others,
+});
+
+export const isIp = (layer: unknown): layer is Ipv4 | Ipv6 => layer instanceof Ipv4 || layer instanceof Ipv6;
+
+/** A mobile node away from home sums with its home address (RFC 6275, section 6.3). */
+function homeAddressIn({ options }: Ipv6DestinationOptions): string | undefined {
+  const value = options.find(({ type }) => type === Ipv6OptionType.HomeAddress)?.value;
+  return typeof value === 'string' ? value : undefined;
+}
+
+/** `below` are the layers under the one with the checksum, nearest first. */
+function pseudoHeader(below: readonly unknown[], protocol: number, length: number): Uint8Array | undefined {
+  let src: string | undefined;
+  let dst: string | undefined;
+  for (const layer of below) {
+    if (layer instanceof Ipv4)
+      return Ipv4PseudoHeader.encode({ src: layer.src, dst: layer.finalDestination(), length, protocol });
+    if (layer instanceof Ipv6)
+      return Ipv6PseudoHeader.encode({ src: src ?? layer.src, dst: dst ?? layer.dst, length, protocol });
+    if (layer instanceof Ipv6Routing) dst ??= layer.finalDestination();
+    if (layer instanceof Ipv6DestinationOptions) src ??= homeAddressIn(layer);
+  }
+  return undefined;
+}
+
+/**
+ * The algorithm for a protocol's `checksum` field. Without an IP header below, the stored value stays.
+ * `zero` is what to send for a sum of 0.
+ */
+export function transportChecksum(protocol: IpProtocol, zero = 0) {
+  return (bytes: Uint8Array, header: { readonly checksum: number }, scope: Scope): number => {
+    const pseudo = pseudoHeader(scope.ancestors, protocol, bytes.length);
+    if (!pseudo) return header.checksum;
+    const sum = 0x1fffe - internetChecksum(pseudo) - internetChecksum(bytes);
+    return 0xffff - (sum > 0xffff ? sum - 0xffff : sum) || zero;
+  };
+}
+
+/** Whether a checksum with a pseudo-header has nothing to be checked against. */
+export const lacksIp = (_header: unknown, below: readonly Struct[]): boolean => !below.some(isIp);

@@ -1,0 +1,149 @@
+// TCP: RFC 9293, section 3.1, with the options of RFC 2018 and RFC 7323.
+import { array, bits, defineType, type Enum, flag, from, Struct, u8, u16, u32 } from '../../index.js';
+import { list, one, optionValue } from '../option-values.js';
+import { checkFits, type Payload, payload, trailer } from '../packet/layer.js';
+import { describeProtocol } from '../packet/protocols.js';
+import { IpProtocol } from './ip-protocol.js';
+import { linkToIp } from './ipv6.js';
+import { lacksIp, transportChecksum } from './pseudo-header.js';
+
+/** The kinds of TCP options. */
+export enum TcpOptionType {
+  End = 0,
+  Nop = 1,
+  MaxSegmentSize = 2,
+  WindowScale = 3,
+  SackPermitted = 4,
+  Sack = 5,
+  Timestamps = 8,
+  Md5Signature = 19,
+  UserTimeout = 28,
+  Authentication = 29,
+  Multipath = 30,
+  FastOpen = 34,
+  AccurateEcn0 = 172,
+  AccurateEcn1 = 174,
+  Experiment1 = 253,
+  Experiment2 = 254,
+}
+
+/** A run of bytes that has arrived out of order. */
+export class TcpSackBlock extends Struct {
+  @u32() left!: number;
+  @u32() right!: number;
+}
+
+/** The value of the timestamps option. */
+export class TcpTimestamps extends Struct {
+  @u32() value!: number;
+  @u32() echo!: number;
+}
+
+const VALUES = {
+  [TcpOptionType.MaxSegmentSize]: one(u16(), 2),
+  [TcpOptionType.WindowScale]: one(u8(), 1),
+  [TcpOptionType.Sack]: list(TcpSackBlock, 8),
+  [TcpOptionType.Timestamps]: one(TcpTimestamps, 8),
+};
+
+type TcpOptionValue = number | TcpSackBlock[] | TcpTimestamps | Uint8Array;
+
+/** Zeros after the end are further `End` options, as Wireshark lists them. Anything else there is no option. */
+const strayBytes = defineType<Uint8Array>({
+  name: 'bytes',
+  keeps: true,
+  read(input) {
+    const { buffer, position, end } = input;
+    return input.bytes(buffer.subarray(position, end).some(Boolean) ? end - position : 0);
+  },
+  write: (output, value) => output.bytes(value),
+  default: () => new Uint8Array(0),
+});
+
+const hasValue = ({ type }: { type: number }): boolean => type > TcpOptionType.Nop;
+
+/** One TCP option. */
+export class TcpOption extends Struct {
+  @u8({ enum: TcpOptionType, alias: 'kind' }) type!: Enum<typeof TcpOptionType>;
+  @u8({ when: hasValue }) readonly length?: number;
+  @optionValue<TcpOptionValue>(VALUES, { overhead: 2, when: hasValue }) value?: TcpOptionValue;
+  /** What follows the end of the options in the header, unless it is all zeros. */
+  @strayBytes({ when: ({ type }) => type === TcpOptionType.End }) padding?: Uint8Array;
+  /** The RFC's name for `type`. */
+  declare kind: Enum<typeof TcpOptionType>;
+}
+
+/** No receiver reads an option that comes after the end. */
+const noneAfterEnd = (options: TcpOption[]): boolean =>
+  options.every(
+    ({ type }, index) => type === TcpOptionType.End || options[index - 1]?.type !== TcpOptionType.End,
+  );
+
+const FLAGS = ['fin', 'syn', 'rst', 'psh', 'ackFlag', 'urg', 'ece', 'cwr', 'ae'] as const;
+const group = 'flags';
+
+/** A TCP header. The ACK flag is `ackFlag`, as `ack` is the number. */
+export class Tcp extends Struct {
+  @u16() srcPort!: number;
+  @u16() dstPort!: number;
+  @u32() seq!: number;
+  @u32() ack!: number;
+  @bits(4) readonly dataOffset!: number;
+  @bits(3, { group }) reserved!: number;
+  @flag({ group }) ae!: boolean;
+  @flag({ group }) cwr!: boolean;
+  @flag({ group }) ece!: boolean;
+  @flag({ group }) urg!: boolean;
+  @flag({ group }) ackFlag!: boolean;
+  @flag({ group }) psh!: boolean;
+  @flag({ group }) rst!: boolean;
+  @flag({ group }) syn!: boolean;
+  @flag({ group }) fin!: boolean;
+  @u16() window = 0xffff;
+  /** Computed only above an IP header. */
+  @u16({ checksum: { algorithm: transportChecksum(IpProtocol.Tcp), verify: false } })
+  readonly checksum!: number;
+  @u16() urgentPointer!: number;
+  /** Writing pads them to a multiple of four bytes. */
+  @array(TcpOption, { length: from('dataOffset', { scale: 4, add: -20, pad: true }), check: noneAfterEnd })
+  options!: TcpOption[];
+  @payload() payload!: Payload;
+  @trailer() trailer?: Uint8Array;
+
+  /** All twelve bits after `dataOffset` as one number: 0x012 for SYN and ACK. */
+  get flags(): number {
+    return FLAGS.reduce(
+      (flags, name, bit) => flags | (Number(this[name]) << bit),
+      this.reserved << FLAGS.length,
+    );
+  }
+
+  set flags(flags: number) {
+    checkFits('flags', flags, 0xfff);
+    for (const [bit, name] of FLAGS.entries()) this[name] = ((flags >> bit) & 1) === 1;
+    this.reserved = flags >> FLAGS.length;
+  }
+
+  /** A copy with the ports swapped that acknowledges this segment, and goes on from what it acknowledged. */
+  reply(): this {
+    const data = this.payload instanceof Struct ? this.payload.byteLength() : this.payload.length;
+    const taken = data + (this.trailer?.length ?? 0) + Number(this.syn) + Number(this.fin);
+    const { srcPort, dstPort, seq, ack } = this;
+    return this.clone().assign({
+      srcPort: dstPort,
+      dstPort: srcPort,
+      seq: ack,
+      ack: (seq + taken) >>> 0,
+      ackFlag: true,
+    });
+  }
+}
+
+describeProtocol(Tcp, {
+  summary(tcp) {
+    const flags = FLAGS.filter((name) => tcp[name]).map((name) => name.slice(0, 3).toUpperCase());
+    return `${tcp.srcPort} > ${tcp.dstPort} [${flags.join(',')}]`;
+  },
+  unchecked: lacksIp,
+});
+linkToIp(Tcp, IpProtocol.Tcp);

@@ -1,0 +1,88 @@
+// The values of options and DNS records: typed where the type number is known, and bytes otherwise.
+import { array, bytes, choice, type FieldType, from, Struct, struct, type TypeLike } from '../index.js';
+import { sameBytes, textAsBytes, viewOf } from './packet/layer.js';
+
+/** How to read the values of one type number. */
+export interface ValueFormat {
+  readonly type: TypeLike;
+  /** A value of another size stays as bytes, so that one odd option does not spoil its header. */
+  fits(size: number): boolean;
+  readonly isList?: boolean;
+}
+
+export const one = (type: TypeLike, size: number): ValueFormat => ({ type, fits: (given) => given === size });
+
+export const anySize = (type: TypeLike): ValueFormat => ({ type, fits: () => true });
+
+export const list = (item: TypeLike, itemSize = 1): ValueFormat => ({
+  type: array(item),
+  fits: (size) => size % itemSize === 0,
+  isList: true,
+});
+
+/** No format has this number. */
+export const AS_BYTES = -1;
+
+const isByte = (item: unknown): boolean => typeof item === 'number' && item === (item & 0xff);
+
+export class ValueFormats {
+  /** For a `choice` on `caseOf`. */
+  readonly cases: Record<number, TypeLike>;
+  private readonly formats: Map<number, ValueFormat>;
+  private readonly holders = new Map<number, ReturnType<typeof holderOf>>();
+
+  constructor(formats: Record<number, ValueFormat>) {
+    this.formats = new Map(Object.entries(formats).map(([type, format]) => [Number(type), format]));
+    this.cases = Object.fromEntries([...this.formats].map(([number, { type }]) => [number, type]));
+  }
+
+  /** While reading there is no value yet, and the size decides; in JSON, bytes are hex. */
+  caseOf(type: number, size: number, value: unknown): number {
+    if (value instanceof Uint8Array) return AS_BYTES;
+    const undecided = value === undefined || (typeof value === 'string' && value.length === size * 2);
+    return undecided && !this.formats.get(type)?.fits(size) ? AS_BYTES : type;
+  }
+
+  /** Gives bytes the form that reading would give them, and a lone item its list. */
+  normalize(type: number, input: unknown): unknown {
+    const format = this.formats.get(type);
+    if (!format) return textAsBytes(input);
+    if (ArrayBuffer.isView(input)) return this.decode(type, format, viewOf(input));
+    if (format.isList) return Array.isArray(input) ? input : [input];
+    return Array.isArray(input) && input.every(isByte)
+      ? this.decode(type, format, Uint8Array.from(input))
+      : input;
+  }
+
+  private decode(type: number, format: ValueFormat, given: Uint8Array): unknown {
+    if (!format.fits(given.length)) return given;
+    const holder = this.holders.get(type) ?? holderOf(format.type);
+    this.holders.set(type, holder);
+    const read = holder.safeParse(given);
+    return read.ok && sameBytes(holder.encode({ value: read.value.value }), given) ? read.value.value : given;
+  }
+}
+
+const holderOf = (type: TypeLike) => Struct.define('Value', { value: struct(type, { toEnd: true }) });
+
+interface Option {
+  readonly type: number;
+  readonly length?: number;
+  readonly value?: unknown;
+}
+
+/** The `value` of an option with a `type` and a `length`, which counts `overhead` bytes more than the value. */
+export function optionValue<Value>(
+  table: Record<number, ValueFormat>,
+  { overhead = 0, when }: { overhead?: number; when?: (option: Option) => boolean } = {},
+): FieldType<Value, never> {
+  const formats = new ValueFormats(table);
+  const select = ({ type, length = 0, value }: Option): number =>
+    formats.caseOf(type, length - overhead, value);
+  return choice(select, formats.cases, {
+    default: bytes(),
+    length: from('length', { add: 0 - overhead }),
+    normalize: (input: unknown, { type }: Option) => formats.normalize(type, input),
+    when,
+  }) as unknown as FieldType<Value, never>;
+}

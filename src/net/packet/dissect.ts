@@ -1,0 +1,132 @@
+// Reads a frame layer by layer, each from the payload of the one before.
+import { nest, ParseError, type ParseOptions, type Struct, type StructClass } from '../../index.js';
+import { asLayer, classOf, type Layer, Raw } from './layer.js';
+import { candidatesFor, matches, type Protocol, protocolOf } from './protocols.js';
+
+/** Far more than any real frame has, and far less than would overflow the stack of a write. */
+const MOST_LAYERS = 64;
+
+const WHOLE: ParseOptions = { verify: false };
+const CLIPPED: ParseOptions = { verify: false, clip: true };
+
+export class Dissection {
+  readonly errors: ParseError[] = [];
+  readonly root: Struct;
+  /** Whether a length further out has shown that the bytes at hand are all there. */
+  private bounded = false;
+  /** Whether their end is known to be missing. */
+  private partial = false;
+  private quoted = false;
+  /** Where the last layer that was read ends: in its own bytes, and in the frame. */
+  private end = 0;
+  private reach = 0;
+
+  /** `cut` says that the frame was longer on the wire. */
+  constructor(
+    private readonly frame: Uint8Array,
+    first: StructClass,
+    private readonly cut: boolean,
+  ) {
+    let layer = this.read(first, frame);
+    this.root = layer ? this.withLeftover(layer, frame) : Raw.parse(frame);
+    for (let count = 1; layer; count++) layer = this.next(layer, count);
+  }
+
+  private next(lower: Layer, count: number): Layer | undefined {
+    const { payload } = lower;
+    if (!(payload instanceof Uint8Array)) return undefined;
+    const protocol = protocolOf(classOf(lower));
+    const { fragment, quotes } = protocol.traits;
+    const part = fragment?.(lower);
+    if (part === 'later') return undefined;
+    if (part === 'first') this.partial = true;
+    if (quotes?.(lower)) {
+      this.quoted = true;
+      this.partial = true;
+    }
+    const known = this.errors.length;
+    for (const binding of candidatesFor(protocol, lower)) {
+      if (binding.fields.length > 1 && !matches(binding, lower)) continue;
+      if (binding.byPort && payload.length === 0 && !this.partial) continue;
+      if (binding.accepts && !binding.accepts(payload)) continue;
+      if (count === MOST_LAYERS) return this.refuseMore(lower, payload);
+      const upper = this.read(binding.upper, payload);
+      if (!upper) continue;
+      // A port that two protocols claim is no error as long as one of them is right.
+      if (this.errors.length > known) this.errors.length = known;
+      this.attach(lower, protocol, upper, payload);
+      return upper;
+    }
+    if (this.errors.length > known) this.errors.length = known + 1;
+    return undefined;
+  }
+
+  private read(type: StructClass, bytes: Uint8Array): Layer | undefined {
+    const { traits } = protocolOf(type);
+    const options = this.partial || (traits.size && !this.bounded) ? CLIPPED : WHOLE;
+    let layer: Layer;
+    try {
+      const { value, end } = type.read(bytes, options);
+      layer = asLayer(value);
+      this.end = end;
+    } catch (error) {
+      if (!(error instanceof ParseError)) throw error;
+      this.report(error, type, bytes, options);
+      return undefined;
+    }
+    if (traits.size) {
+      const size = traits.size(layer);
+      if (size > bytes.length) this.partial = true;
+      else if (size > 0) this.bounded = true;
+      else this.partial ||= this.cut && !this.bounded;
+    }
+    if (this.quoted || (this.partial && !traits.headerChecksum)) holdChecksums(layer);
+    if (layer.payload instanceof Uint8Array && layer.payload.length === 0)
+      this.reach = this.offsetOf(bytes) + this.end;
+    return layer;
+  }
+
+  /** Where some bytes lie in the frame; -1 for ones that a layer has decoded. */
+  private offsetOf(bytes: Uint8Array): number {
+    if (bytes.length === 0) return this.reach;
+    return bytes.buffer === this.frame.buffer ? bytes.byteOffset - this.frame.byteOffset : -1;
+  }
+
+  /** Reads again in place, so that the error counts from the start of the frame. */
+  private report(error: ParseError, type: StructClass, bytes: Uint8Array, options: ParseOptions): void {
+    // A quote is meant to stop short.
+    if (this.quoted && (error.code === 'truncated' || error.code === 'limit')) return;
+    const offset = this.offsetOf(bytes);
+    const again =
+      offset > 0
+        ? type.safeParse(this.frame.subarray(0, offset + bytes.length), { ...options, offset })
+        : undefined;
+    this.errors.push(again && !again.ok ? again.error : error);
+  }
+
+  private refuseMore(lower: Layer, payload: Uint8Array): undefined {
+    const offset = Math.max(0, this.offsetOf(payload));
+    const message = `${classOf(lower).name}.payload at offset ${offset}: a packet has ${MOST_LAYERS} layers at most`;
+    this.errors.push(new ParseError(message, { code: 'too-deep', path: 'payload', offset }));
+    return undefined;
+  }
+
+  private attach(lower: Layer, { hasTrailer }: Protocol, upper: Layer, bytes: Uint8Array): void {
+    nest(lower, 'payload', hasTrailer ? upper : this.withLeftover(upper, bytes));
+    if (hasTrailer && this.end < bytes.length) lower.trailer = bytes.subarray(this.end);
+  }
+
+  private withLeftover(layer: Layer, bytes: Uint8Array): Struct {
+    if (this.end === bytes.length) return layer;
+    const holder = Raw.parse(bytes);
+    nest(holder, 'payload', layer);
+    holder.trailer = bytes.subarray(this.end);
+    return holder;
+  }
+}
+
+/** Keeps writing from recomputing checksums over bytes that are not all there. */
+function holdChecksums(layer: Layer): void {
+  for (const name of protocolOf(classOf(layer)).checksums)
+    if (layer[name] !== undefined) layer.field(name).pin(layer[name]);
+}

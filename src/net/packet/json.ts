@@ -1,0 +1,123 @@
+// A packet as JSON: its layers side by side, with what their fields alone would lose.
+import {
+  fromHex,
+  type Json,
+  type Struct,
+  type StructClass,
+  StructError,
+  toHex,
+  WriteError,
+} from '../../index.js';
+import { AS_STORED, asLayer, chainOf, type Layer, type LayerClass, Raw, sameBytes } from './layer.js';
+import { knownClasses, knownClassOf, protocolOf } from './protocols.js';
+import { stack } from './stack.js';
+
+type Fields = { [name: string]: Json };
+
+/** What `toJSON` gives for a packet. */
+export interface PacketJSON {
+  /**
+   * Each has its class's name as `layer`, and its fields. `$pinned` lists those that writing leaves alone.
+   * `$bytes` is the layer as it was read, where its fields could also be written in another way.
+   */
+  layers: Fields[];
+}
+
+/** The options of `Packet.fromJSON`. */
+export interface FromJSONOptions {
+  /** With `false`, lengths and checksums stay as the JSON has them. Default `true`. */
+  recompute?: boolean;
+  /** Classes that the JSON names but that no `bind` does. */
+  classes?: readonly LayerClass[];
+}
+
+const LENIENT = { verify: false, clip: true, exact: true };
+
+function attempt<Result>(step: () => Result): Result | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof StructError) return undefined;
+    throw error;
+  }
+}
+
+function entryOf(type: StructClass, layer: Struct, fields: Fields): Fields {
+  const pinned = layer.field().children.flatMap((field) => (field.pinned ? [field.name] : []));
+  return {
+    [Object.hasOwn(fields, 'layer') ? '$layer' : 'layer']: type.name,
+    ...fields,
+    ...(pinned.length > 0 && { $pinned: pinned }),
+  };
+}
+
+function carrierJSON(layer: Layer): Fields {
+  const { payload: _next, ...fields } = layer.toJSON();
+  return entryOf(knownClassOf(layer), layer, fields);
+}
+
+function lastLayerJSON(layer: Layer): Fields {
+  const type = knownClassOf(layer);
+  const fields = layer.toJSON();
+  const bytes = attempt(() => layer.toBytes(AS_STORED));
+  const rebuilt = attempt(() => type.fromJSON(fields, AS_STORED).toBytes(AS_STORED));
+  if (!bytes || (rebuilt && sameBytes(bytes, rebuilt))) return entryOf(type, layer, fields);
+  // After a direct edit the stored lengths are stale, and the bytes that they give mean nothing.
+  const fresh = attempt(() => layer.toBytes());
+  if (!fresh || !sameBytes(bytes, fresh)) return entryOf(type, layer, fields);
+  const reread = attempt(() => type.parse(bytes, LENIENT));
+  if (!reread) return { layer: Raw.name, payload: toHex(bytes) };
+  return { ...entryOf(type, layer, reread.toJSON()), $bytes: toHex(bytes) };
+}
+
+export function packetJSON(root: Struct): PacketJSON {
+  const chain = chainOf(root);
+  return {
+    layers: chain.map((layer, index) => (chain[index + 1] ? carrierJSON(layer) : lastLayerJSON(layer))),
+  };
+}
+
+const malformed = (path: string, problem: string): WriteError =>
+  new WriteError(`Packet.${path}: ${problem}`, { code: 'type', path });
+
+function hexAt(json: Json, path: string): Uint8Array {
+  if (typeof json === 'string' && /^([0-9a-f]{2}|\s)*$/i.test(json)) return fromHex(json);
+  throw malformed(path, 'expected bytes as hex');
+}
+
+/** A trailer comes apart, as it cannot be written until the next layer is in place. */
+function layerFrom(
+  entry: unknown,
+  path: string,
+  classes: readonly LayerClass[],
+): { layer: Layer; trailer?: Uint8Array } {
+  if (typeof entry !== 'object' || entry === null)
+    throw malformed(path, 'expected an object such as { "layer": "Udp", "dstPort": 53 }');
+  const nameKey = Object.hasOwn(entry, '$layer') ? '$layer' : 'layer';
+  const { [nameKey]: name, $pinned = [], $bytes, ...fields } = entry as Fields;
+  const type = classes.find((known) => known.name === name) as StructClass | undefined;
+  if (!type) {
+    const names = classes.map((known) => known.name).sort();
+    throw malformed(`${path}.${nameKey}`, `${JSON.stringify(name)} is not one of ${names.join(', ')}`);
+  }
+  if (!Array.isArray($pinned)) throw malformed(`${path}.$pinned`, 'expected an array of names');
+  const { trailer, ...others } = fields;
+  const hasTrailer = trailer !== undefined && protocolOf(type).hasTrailer;
+  const built = type.fromJSON(hasTrailer ? others : fields, AS_STORED);
+  const bytes = $bytes === undefined ? undefined : hexAt($bytes, `${path}.$bytes`);
+  const original = bytes && attempt(() => type.parse(bytes, LENIENT));
+  const layer = asLayer(original?.equals(built) ? original : built);
+  for (const field of $pinned.map((pinned) => layer.field(String(pinned)))) field.pin(field.value);
+  return { layer, trailer: hasTrailer ? hexAt(trailer, `${path}.trailer`) : undefined };
+}
+
+export function rootFromJSON(json: unknown, { recompute, classes = [] }: FromJSONOptions): Struct {
+  const entries: unknown = (typeof json === 'string' ? JSON.parse(json) : json)?.layers;
+  if (!Array.isArray(entries) || entries.length === 0)
+    throw malformed('layers', 'expected an array of one layer or more');
+  const known = [...classes, ...knownClasses()];
+  const parts = entries.map((entry, index) => layerFrom(entry, `layers[${index}]`, known));
+  const root = stack(parts.map(({ layer }) => layer));
+  for (const { layer, trailer } of parts) if (trailer) layer.trailer = trailer;
+  return recompute === false ? root : root.recompute();
+}

@@ -1,0 +1,81 @@
+// What every protocol that carries another has in common.
+import { type BytesLike, rest, Struct, type StructClass, WriteError } from '../../index.js';
+
+/** What follows a header: bytes, or inside a `Packet` the next layer. */
+export type Payload = Uint8Array | Struct;
+
+/** A layer seen from the packet, which knows its fields only by name. */
+export type Layer = Struct & { payload?: unknown; trailer?: unknown; [field: string]: unknown };
+
+/** Any class of layers. */
+export type LayerClass = new () => Struct;
+
+export const asLayer = (record: Struct): Layer => record as Layer;
+
+export const classOf = (layer: Struct): StructClass => layer.constructor as StructClass;
+
+const encoder = new TextEncoder();
+
+/** Lets a field of bytes take text, as UTF-8. */
+export const textAsBytes = (input: unknown): unknown =>
+  typeof input === 'string' ? encoder.encode(input) : input;
+
+/** A plain view of any bytes. The `subarray` of a Node `Buffer` is several times slower. */
+export function viewOf(input: BytesLike): Uint8Array {
+  if (input?.constructor === Uint8Array) return input as Uint8Array;
+  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
+  if (typeof input?.byteLength === 'number' && !(input instanceof Struct)) return new Uint8Array(input);
+  const hint = typeof input === 'string' ? '; use fromHex(text)' : '';
+  throw new TypeError(`Expected bytes (a Uint8Array, a view or an ArrayBuffer), got ${typeof input}${hint}`);
+}
+
+export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+export const sameBytes = (a: Uint8Array, b: Uint8Array): boolean =>
+  a.length === b.length && a.every((byte, index) => byte === b[index]);
+
+/** Writes a record with its lengths and checksums as they stand. */
+export const AS_STORED = { recompute: false } as const;
+
+/** Marks the fields that take what the next layer leaves. */
+export const LEFTOVER = 'leftover';
+
+export const payload = (group?: string) => rest({ group, normalize: textAsBytes });
+
+/** Reading gives everything to `payload`, so this exists only once a packet has split the two. */
+export const trailer = (group?: string) =>
+  rest({ group, tag: LEFTOVER, when: (layer: { trailer?: unknown }) => layer.trailer !== undefined });
+
+/** Holds bytes that have no layer to belong to: all of an unknown frame, or those after a layer's end. */
+export class Raw extends Struct {
+  @payload() payload!: Payload;
+  @trailer() trailer?: Uint8Array;
+}
+
+/** A record and those nested in it as payloads, outermost first. */
+export function chainOf(root: Struct): Layer[] {
+  const chain: Layer[] = [];
+  for (let layer: unknown = root; layer instanceof Struct; layer = asLayer(layer).payload) {
+    if (chain.includes(asLayer(layer))) throw new TypeError(`${classOf(layer).name} is its own payload`);
+    chain.push(asLayer(layer));
+  }
+  return chain;
+}
+
+/** An enum's name for a number, or else the number. */
+export const nameIn = (table: Readonly<Record<number, string>>, value: number): string =>
+  table[value] ?? String(value);
+
+/** For setters that spread one number over several fields, which would otherwise drop its high bits. */
+export function checkFits(name: string, value: number, most: number): void {
+  if (Number.isInteger(value) && value >= 0 && value <= most) return;
+  throw new WriteError(`${name} holds 0 to ${most}, not ${String(value)}`, { code: 'range', path: name });
+}

@@ -1,0 +1,201 @@
+// The register of protocols: which follows which, and what a packet has to know about each.
+import { DefinitionError, type Init, Struct, type StructClass } from '../../index.js';
+import { asLayer, type Layer, type LayerClass, LEFTOVER, Raw } from './layer.js';
+
+/** What a header's declaration cannot tell. All of it is optional. */
+export interface Traits<Header = Layer> {
+  /** The words after its name in a packet's summary. */
+  summary?(header: Header): string;
+  /** The size that it states for itself and its payload; 0 if it goes on to the end. */
+  size?(header: Header): number;
+  /** Whether its payload is only the start of what was sent, or a later part without a header. */
+  fragment?(header: Header): 'first' | 'later' | undefined;
+  /** Whether its payload is a copy of another packet's start. */
+  quotes?(header: Header): boolean;
+  /** Whether its checksum says that there is none. `below` are the layers under it. */
+  unchecked?(header: Header, below: readonly Struct[]): boolean;
+  /** Whether a server sends it, so that the well-known port is the source. */
+  answers?(header: Header): boolean;
+  /** Its checksum leaves the payload out. */
+  headerChecksum?: boolean;
+  /** It only frames the next layer, so building inserts it unasked. */
+  framing?: boolean;
+  /** It names its payload with the same field and numbers as this class, and shares its bindings. */
+  namesLike?: LayerClass;
+}
+
+/** The options of `bind`. */
+export interface BindOptions {
+  /** Looks at the payload first. Where it says no, the payload stays as bytes and there is no error. */
+  accepts?(payload: Uint8Array): boolean;
+}
+
+export interface Binding extends BindOptions {
+  readonly lower: LayerClass;
+  readonly upper: StructClass;
+  readonly fields: readonly (readonly [name: string, value: unknown])[];
+  /** A port only hints at a protocol, while any other field states it. */
+  readonly byPort: boolean;
+  /** Made from another by swapping the ports. */
+  readonly mirrored: boolean;
+}
+
+/** Everything about one class, gathered at its first use. */
+export interface Protocol {
+  readonly traits: Traits;
+  /** The best first. */
+  readonly bindings: readonly Binding[];
+  /** The same by their first field's value, so that dissecting need not try each. */
+  readonly index: readonly (readonly [field: string, byValue: Map<unknown, Binding[]>])[];
+  /** Those without a field. */
+  readonly unconditional: readonly Binding[];
+  readonly checksums: readonly string[];
+  readonly hasPayload: boolean;
+  readonly hasTrailer: boolean;
+}
+
+const OTHER_PORT = new Map([
+  ['srcPort', 'dstPort'],
+  ['dstPort', 'srcPort'],
+]);
+
+const declaredTraits = new Map<unknown, Traits>([[Raw, {}]]);
+/** The latest first. */
+let bindings: readonly Binding[] = [];
+let protocols = new WeakMap<object, Protocol>();
+
+export function describeProtocol<Header extends Struct>(
+  type: new () => Header,
+  traits: Traits<NoInfer<Header>>,
+): void {
+  declaredTraits.set(type, traits as unknown as Traits);
+}
+
+function setBindings(next: readonly Binding[]): void {
+  bindings = next;
+  protocols = new WeakMap();
+}
+
+/** As `bind`, without the checks, which would resolve both classes while the module loads. */
+export function link<Lower extends Struct>(
+  lower: new () => Lower,
+  upper: LayerClass,
+  values: NoInfer<Init<Lower>>,
+  options?: BindOptions,
+): () => void {
+  const fields = Object.entries(values);
+  const byPort = fields.some(([name]) => OTHER_PORT.has(name));
+  const binding = {
+    ...options,
+    lower,
+    upper: upper as unknown as StructClass,
+    fields,
+    byPort,
+    mirrored: false,
+  };
+  const swapped = fields.map(([name, value]) => [OTHER_PORT.get(name) ?? name, value] as const);
+  const added: Binding[] = byPort ? [binding, { ...binding, fields: swapped, mirrored: true }] : [binding];
+  setBindings([...added, ...bindings]);
+  return () => setBindings(bindings.filter((other) => !added.includes(other)));
+}
+
+/**
+ * Says that `upper` follows `lower` when its fields have these values, for building and for dissecting.
+ * A port also matches on the way back. Gives a function that undoes it.
+ * @example bind(Udp, Telemetry, { dstPort: 9000 });
+ */
+export function bind<Lower extends Struct>(
+  lower: new () => Lower,
+  upper: new () => Struct,
+  fields: NoInfer<Init<Lower>>,
+  options?: BindOptions,
+): () => void {
+  if (![lower, upper].every((type) => type?.prototype instanceof Struct) || typeof fields !== 'object')
+    throw new DefinitionError('bind takes two classes and some fields: bind(Udp, Mine, { dstPort: 9000 })');
+  const place = `bind(${lower.name}, ${upper.name})`;
+  if (!protocolOf(lower).hasPayload)
+    throw new DefinitionError(`${place}: ${lower.name} has no payload; add @rest() payload`);
+  const type = lower as unknown as StructClass;
+  // A record checks the values, and spells them as reading will: numbers for enum names, and so on.
+  let example: Layer;
+  try {
+    example = asLayer(type.create(fields));
+  } catch (cause) {
+    throw new DefinitionError(`${place}: ${(cause as Error).message}`, { cause });
+  }
+  const values = Object.keys(fields).map((name) => [name, example[name]] as const);
+  const odd = values.find(([, value]) => typeof value === 'object' || value === undefined);
+  if (odd) throw new DefinitionError(`${place}: ${odd[0]} must be a number, a string or a boolean`);
+  return link(type, upper, Object.fromEntries(values), { accepts: options?.accepts });
+}
+
+/** A class and those that it extends, nearest first. */
+function lineageOf(type: unknown): unknown[] {
+  return type === Struct ? [] : [type, ...lineageOf(Object.getPrototypeOf(type))];
+}
+
+const precedence = ({ fields, mirrored }: Binding): number => fields.length * 2 - Number(mirrored);
+
+function gather(type: StructClass): Protocol {
+  const lineage = lineageOf(type);
+  const traits: Traits = Object.assign({}, ...lineage.map((each) => declaredTraits.get(each)).reverse());
+  const own = bindings
+    .filter(({ lower }) => lineage.includes(lower) || lower === traits.namesLike)
+    .sort((a, b) => precedence(b) - precedence(a));
+  const index = new Map<string, Map<unknown, Binding[]>>();
+  for (const binding of own.filter(({ fields }) => fields.length > 0)) {
+    const [name, value] = binding.fields[0];
+    const byValue = index.get(name) ?? new Map<unknown, Binding[]>();
+    index.set(name, byValue.set(value, [...(byValue.get(value) ?? []), binding]));
+  }
+  const { fields } = type;
+  return {
+    traits,
+    bindings: own,
+    index: [...index],
+    unconditional: own.filter(({ fields }) => fields.length === 0),
+    checksums: fields.filter(({ checksum }) => checksum).map(({ name }) => name),
+    hasPayload: fields.some(({ name }) => name === 'payload'),
+    hasTrailer: fields.some(({ tag }) => tag === LEFTOVER),
+  };
+}
+
+export function protocolOf(type: LayerClass): Protocol {
+  let protocol = protocols.get(type);
+  if (!protocol) {
+    protocol = gather(type as StructClass);
+    protocols.set(type, protocol);
+  }
+  return protocol;
+}
+
+export const matches = ({ fields }: Binding, layer: Layer): boolean =>
+  fields.every(([name, value]) => layer[name] === value);
+
+/** The bindings whose first field a layer matches, the best first. */
+export function candidatesFor(protocol: Protocol, layer: Layer): readonly Binding[] {
+  let candidates = protocol.unconditional;
+  for (const entry of protocol.index) {
+    const found = entry[1].get(layer[entry[0]]);
+    if (!found) continue;
+    const earlier = candidates;
+    candidates =
+      earlier.length === 0
+        ? found
+        : protocol.bindings.filter((binding) => earlier.includes(binding) || found.includes(binding));
+  }
+  return candidates;
+}
+
+/** Every class that is described or bound, the latest first. */
+export function knownClasses(): StructClass[] {
+  const bound = bindings.flatMap(({ lower, upper }) => [upper, lower]);
+  return [...new Set([...bound, ...declaredTraits.keys()])] as StructClass[];
+}
+
+/** The known class that reads this layer: its own, or for a variant the one that it extends. */
+export function knownClassOf(layer: Struct): StructClass {
+  const known = knownClasses();
+  const nearest = lineageOf(layer.constructor).find((type) => known.includes(type as StructClass));
+  return (nearest ?? layer.constructor) as StructClass;
+}
