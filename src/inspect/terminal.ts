@@ -1,4 +1,5 @@
 // Colours and columns. The terminal is found through `globalThis`, so a browser simply has none.
+import { lazyPattern } from '../io/pattern.js';
 
 /** The option that every view takes. */
 export interface ColorOptions {
@@ -48,15 +49,17 @@ export function terminalWidth(): number {
 }
 
 const ASCII = /^[ -~]*$/;
-const WIDE =
-  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60\u{20000}-\u{3fffd}\p{Emoji_Presentation}]/u;
+const MARK = lazyPattern(String.raw`\p{Mn}|\p{Me}`, 'u');
+const WIDE = lazyPattern(
+  String.raw`[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60\u{20000}-\u{3fffd}\p{Emoji_Presentation}]`,
+  'u',
+);
 
 /** How many columns a terminal gives to printable text. */
 export function columnsOf(text: string): number {
   if (ASCII.test(text)) return text.length;
   let columns = 0;
-  for (const character of text)
-    columns += /\p{Mn}|\p{Me}/u.test(character) ? 0 : WIDE.test(character) ? 2 : 1;
+  for (const character of text) columns += MARK().test(character) ? 0 : WIDE().test(character) ? 2 : 1;
   return columns;
 }
 

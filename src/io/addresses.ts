@@ -1,5 +1,3 @@
-import { hexPair } from './hex.js';
-
 /** Converts between an address's bytes and its text. */
 export interface AddressFormat {
   readonly name: string;
@@ -11,17 +9,53 @@ export interface AddressFormat {
   parse(text: string, bytes: Uint8Array, at: number): boolean;
 }
 
+const [COLON, DOT, ZERO] = [0x3a, 0x2e, 0x30];
+
+const hexCode = (digit: number): number => digit + (digit < 10 ? ZERO : 0x57);
+
+/** The value of a hex digit's character code; negative for any other. */
+function hexValue(code: number): number {
+  const lower = code | 0x20;
+  if (code >= ZERO && code <= ZERO + 9) return code - ZERO;
+  return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : -1;
+}
+
+// Text is made from its character codes in one call; joining small strings takes several times as long.
+const codeLists = Array.from({ length: 40 }, (_, length) => new Array<number>(length).fill(0));
+const codes = new Uint8Array(40);
+
+function textOfCodes(length: number): string {
+  const list = codeLists[length];
+  for (let index = 0; index < length; index++) list[index] = codes[index];
+  return String.fromCharCode.apply(null, list);
+}
+
+/** Takes the canonical spelling, which nearly all text has, without a pattern or an array. */
+function parsePairs(text: string, bytes: Uint8Array, at: number, size: number): boolean {
+  if (text.length !== size * 3 - 1) return false;
+  for (let index = 0; index < size; index++) {
+    const value = (hexValue(text.charCodeAt(index * 3)) << 4) | hexValue(text.charCodeAt(index * 3 + 1));
+    if (value < 0 || (index > 0 && text.charCodeAt(index * 3 - 1) !== COLON)) return false;
+    bytes[at + index] = value;
+  }
+  return true;
+}
+
 function hardwareFormat(name: string, size: number, example: string): AddressFormat {
   return {
     name,
     size,
     example,
     format(bytes, at) {
-      let text = hexPair(bytes[at]);
-      for (let index = 1; index < size; index++) text += `:${hexPair(bytes[at + index])}`;
-      return text;
+      for (let index = 0; index < size; index++) {
+        codes[index * 3] = hexCode(bytes[at + index] >> 4);
+        codes[index * 3 + 1] = hexCode(bytes[at + index] & 15);
+        codes[index * 3 + 2] = COLON;
+      }
+      return textOfCodes(size * 3 - 1);
     },
     parse(text, bytes, at) {
+      if (parsePairs(text, bytes, at, size)) return true;
       const groups = text.split(/[:. -]/);
       // Single bytes may drop a leading zero; longer groups, as in 0200.0000.0001, may not.
       const digits = (groups.length === size ? groups.map((group) => group.padStart(2, '0')) : groups).join(
@@ -46,13 +80,23 @@ export const IPV4: AddressFormat = {
   name: 'ipv4Address',
   size: 4,
   example: '192.0.2.1',
-  format: (bytes, at) => `${bytes[at]}.${bytes[at + 1]}.${bytes[at + 2]}.${bytes[at + 3]}`,
+  format(bytes, at) {
+    let length = 0;
+    for (let index = 0; index < 4; index++) {
+      const part = bytes[at + index];
+      if (part >= 100) codes[length++] = ZERO + ((part / 100) | 0);
+      if (part >= 10) codes[length++] = ZERO + (((part / 10) | 0) % 10);
+      codes[length++] = ZERO + (part % 10);
+      codes[length++] = DOT;
+    }
+    return textOfCodes(length - 1);
+  },
   parse(text, bytes, at) {
     let count = 0;
     let value = -1;
     for (let index = 0; index <= text.length; index++) {
-      const code = index < text.length ? text.charCodeAt(index) : 0x2e;
-      if (code === 0x2e) {
+      const code = index < text.length ? text.charCodeAt(index) : DOT;
+      if (code === DOT) {
         if (value < 0 || count === 4) return false;
         bytes[at + count++] = value;
         value = -1;
@@ -67,50 +111,75 @@ export const IPV4: AddressFormat = {
   },
 };
 
-function ipv6Words(text: string, mayEndInIpv4: boolean): number[] | undefined {
-  const words: number[] = [];
-  const groups = text === '' ? [] : text.split(':');
-  const ipv4 = new Uint8Array(4);
-  for (const [index, group] of groups.entries()) {
-    if (/^[0-9a-f]{1,4}$/i.test(group)) words.push(Number.parseInt(group, 16));
-    else if (mayEndInIpv4 && index === groups.length - 1 && IPV4.parse(group, ipv4, 0)) {
-      words.push((ipv4[0] << 8) | ipv4[1], (ipv4[2] << 8) | ipv4[3]);
-    } else return undefined;
+const wordAt = (bytes: Uint8Array, at: number): number => (bytes[at] << 8) | bytes[at + 1];
+
+/** RFC 5952: the first longest run of two or more zero words becomes '::'. */
+function formatIpv6(bytes: Uint8Array, at: number): string {
+  let longest = 1;
+  let gapEnd = -1;
+  for (let index = 0, run = 0; index < 8; index++) {
+    run = wordAt(bytes, at + index * 2) === 0 ? run + 1 : 0;
+    if (run <= longest) continue;
+    longest = run;
+    gapEnd = index + 1;
   }
-  return words;
+  if (longest === 5 && gapEnd === 5 && wordAt(bytes, at + 10) === 0xffff)
+    return `::ffff:${IPV4.format(bytes, at + 12)}`;
+  let length = 0;
+  for (let index = 0; index < 8; index++) {
+    if (index > 0) codes[length++] = COLON;
+    if (index === gapEnd - longest) {
+      if (index === 0) codes[length++] = COLON;
+      if (gapEnd === 8) codes[length++] = COLON;
+      index = gapEnd - 1;
+      continue;
+    }
+    const word = wordAt(bytes, at + index * 2);
+    for (let shift = 12; shift >= 0; shift -= 4)
+      if (word >> shift > 0 || shift === 0) codes[length++] = hexCode((word >> shift) & 15);
+  }
+  return textOfCodes(length);
+}
+
+const groups = new Uint8Array(16);
+
+function parseIpv6(given: string, bytes: Uint8Array, at: number): boolean {
+  const text = given.startsWith('[') && given.endsWith(']') ? given.slice(1, -1) : given;
+  // How many bytes the groups have given, and how many of them came before the '::'.
+  let size = 0;
+  let gap = text.startsWith('::') ? 0 : -1;
+  for (let index = gap === 0 ? 2 : 0; index < text.length; ) {
+    const start = index;
+    let word = 0;
+    for (; hexValue(text.charCodeAt(index)) >= 0; index++)
+      word = (word << 4) | hexValue(text.charCodeAt(index));
+    if (text.charCodeAt(index) === DOT) {
+      if (size > 12 || !IPV4.parse(text.slice(start), groups, size)) return false;
+      size += 4;
+      break;
+    }
+    if (index === start || index > start + 4 || size === 16) return false;
+    groups[size++] = word >> 8;
+    groups[size++] = word;
+    if (index === text.length) break;
+    if (text.charCodeAt(index++) !== COLON || index === text.length) return false;
+    if (text.charCodeAt(index) !== COLON) continue;
+    if (gap >= 0) return false;
+    gap = size;
+    index++;
+  }
+  if (gap < 0 ? size !== 16 : size === 16) return false;
+  for (let index = 0; index < 16; index++) {
+    const fromEnd = index - (16 - size);
+    bytes[at + index] = index < gap ? groups[index] : fromEnd >= gap ? groups[fromEnd] : 0;
+  }
+  return true;
 }
 
 export const IPV6: AddressFormat = {
   name: 'ipv6Address',
   size: 16,
   example: '2001:db8::1',
-  // RFC 5952: the first longest run of two or more zero words becomes '::'.
-  format(bytes, at) {
-    const words: string[] = [];
-    let longest = 1;
-    let longestEnd = 0;
-    for (let index = 0, run = 0; index < 8; index++) {
-      const word = (bytes[at + index * 2] << 8) | bytes[at + index * 2 + 1];
-      words.push(word.toString(16));
-      run = word === 0 ? run + 1 : 0;
-      if (run > longest) [longest, longestEnd] = [run, index + 1];
-    }
-    if (longest === 5 && longestEnd === 5 && words[5] === 'ffff')
-      return `::ffff:${IPV4.format(bytes, at + 12)}`;
-    if (longest === 1) return words.join(':');
-    return `${words.slice(0, longestEnd - longest).join(':')}::${words.slice(longestEnd).join(':')}`;
-  },
-  parse(text, bytes, at) {
-    const halves = text.replace(/^\[(.*)\]$/, '$1').split('::');
-    const head = ipv6Words(halves[0], halves.length === 1);
-    const tail = ipv6Words(halves[1] ?? '', true);
-    if (!head || !tail || halves.length > 2) return false;
-    const missing = 8 - head.length - tail.length;
-    if (halves.length === 2 ? missing < 1 : missing !== 0) return false;
-    for (const [index, word] of [...head, ...new Array<number>(missing).fill(0), ...tail].entries()) {
-      bytes[at + index * 2] = word >> 8;
-      bytes[at + index * 2 + 1] = word;
-    }
-    return true;
-  },
+  format: formatIpv6,
+  parse: parseIpv6,
 };

@@ -1,10 +1,12 @@
+import { lazyPattern } from './pattern.js';
+
 // Controls, line separators, lone surrogates and invisible format characters such as bidi overrides.
-const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
+const UNPRINTABLE = lazyPattern(String.raw`[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]`, 'gu');
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** Escapes whatever a terminal would act on instead of showing. */
 export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
+  return text.replace(UNPRINTABLE(), (character) => {
     const code = character.codePointAt(0) ?? 0;
     const hex = code.toString(16);
     if (code > 0xffff) return `\\u{${hex}}`;
@@ -16,7 +18,7 @@ export function printable(text: string): string {
 
 /** Text in double quotes, escaped, and cut after `most` characters. */
 export function quote(text: string, most = 60): string {
-  const shown = text.length > most ? text.slice(0, most).replace(/\p{Cs}$/u, '') : text;
+  const shown = text.length > most ? text.slice(0, most).replace(/[\ud800-\udfff]$/u, '') : text;
   return `"${printable(shown.replace(/["\\]/g, '\\$&'))}"${shown.length < text.length ? '…' : ''}`;
 }
 

@@ -14,7 +14,7 @@ export interface Encoding {
   encode(text: string, replace: boolean): Uint8Array | undefined;
 }
 
-const LONE_SURROGATES = /\p{Cs}/gu;
+const LONE_SURROGATES = /[\ud800-\udfff]/gu;
 /** Below this many bytes a loop beats the call into `TextDecoder` or `TextEncoder`. */
 const SHORT = 32;
 /** How many arguments `fromCharCode` is given at most. */

@@ -1,3 +1,4 @@
+import { lazyPattern } from '../io/pattern.js';
 import { printable, quote } from '../io/printable.js';
 
 /** One step of a path: a field's name or an item's index. */
@@ -6,14 +7,14 @@ export type Key = string | number;
 /** The way to a field: `'items[2].name'` or `['items', 2, 'name']`. */
 export type Path = string | readonly Key[];
 
-const PLAIN_NAME = /^[^\s.[\]"\p{C}]+$/u;
+const PLAIN_NAME = lazyPattern(String.raw`^[^\s.[\]"\p{C}]+$`, 'u');
 const STEP = /\.?([^\s.[\]"]+)|\[(-?\d+)\]|\[("(?:[^"\\]|\\.)*")\]/y;
 
 export function formatPath(keys: readonly Key[]): string {
   let path = '';
   for (const key of keys) {
     if (typeof key === 'number') path += `[${key}]`;
-    else if (PLAIN_NAME.test(key)) path += path ? `.${key}` : key;
+    else if (PLAIN_NAME().test(key)) path += path ? `.${key}` : key;
     else path += `[${JSON.stringify(key)}]`;
   }
   return path;
