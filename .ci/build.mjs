@@ -14,11 +14,7 @@ import { build, transform } from 'esbuild';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const DIST = join(ROOT, 'dist');
-const LIBRARY = Object.fromEntries(
-  Object.entries({ index: 'index', net: 'net/index', testing: 'testing/index' }).filter(([, path]) =>
-    existsSync(join(ROOT, `src/${path}.ts`)),
-  ),
-);
+const LIBRARY = { index: 'index', net: 'net/index', testing: 'testing/index' };
 const COMMAND = existsSync(join(ROOT, 'src/cli/main.ts')) ? { main: 'cli/main' } : {};
 
 function emit(path, text, mode) {
