@@ -146,7 +146,8 @@ export class DnsRecord extends Struct {
   @u16({ enum: DnsType, default: DnsType.A }) type!: Enum<typeof DnsType>;
   @u16({ enum: DnsClass, default: DnsClass.IN }) class!: Enum<typeof DnsClass>;
   @u32() ttl!: number;
-  @u16() readonly rdLength!: number;
+  /** Left out of JSON, as it depends on how the names around it are compressed. */
+  @u16({ hidden: true }) readonly rdLength!: number;
   /** A string for an address or a name, strings for TXT, a record for other known types, and else bytes. */
   @recordData data!: DnsData;
 
