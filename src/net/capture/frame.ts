@@ -41,6 +41,13 @@ export interface CaptureFormat {
 export interface Piece {
   readonly record: Struct;
   readonly frame?: Frame;
+  /** How the record counts its frame's time. */
+  readonly clock?: Clock;
+}
+
+export interface Clock {
+  readonly ticksPerSecond: bigint;
+  readonly offsetNs: bigint;
 }
 
 export function u32At(bytes: Uint8Array, at: number, little: boolean): number {

@@ -2,6 +2,7 @@
 import { bytes, layout, Struct, u16, u32, WriteError } from '../../index.js';
 import {
   type CaptureFormat,
+  type Clock,
   Frame,
   NS_PER_SECOND,
   type Piece,
@@ -54,6 +55,7 @@ export class PcapFormat implements CaptureFormat {
   private linkType: number | undefined = undefined;
   private little = false;
   private nsPerTick = 1000;
+  private clock: Clock | undefined = undefined;
 
   sizeAt(input: Uint8Array, at: number): number {
     if (this.linkType === undefined) return HEADER_SIZE;
@@ -61,10 +63,14 @@ export class PcapFormat implements CaptureFormat {
   }
 
   read(piece: Uint8Array): Piece {
-    if (this.linkType === undefined) return { record: this.readHeader(piece), frame: undefined };
+    if (this.linkType === undefined) return { record: this.readHeader(piece) };
     const record = this.little ? PcapRecord.parse(piece) : BigPcapRecord.parse(piece);
     const time = BigInt(record.seconds) * NS_PER_SECOND + BigInt(record.fraction * this.nsPerTick);
-    return { record, frame: new Frame(time, this.linkType, record.originalLength, record.data) };
+    return {
+      record,
+      frame: new Frame(time, this.linkType, record.originalLength, record.data),
+      clock: this.clock,
+    };
   }
 
   private readHeader(piece: Uint8Array): PcapHeader {
@@ -72,6 +78,7 @@ export class PcapFormat implements CaptureFormat {
     this.linkType = header.linkType & 0xffff;
     this.little = isLittle(header.magic);
     if (header.magic === PcapMagic.BigNano || header.magic === PcapMagic.LittleNano) this.nsPerTick = 1;
+    this.clock = { ticksPerSecond: NS_PER_SECOND / BigInt(this.nsPerTick), offsetNs: 0n };
     this.pieceName = 'the frame';
     this.headSize = RECORD_HEADER_SIZE;
     return header;

@@ -13,7 +13,15 @@ import {
   u32,
   variant,
 } from '../../index.js';
-import { type CaptureFormat, Frame, NS_PER_SECOND, type Piece, type StoredFrame, u32At } from './frame.js';
+import {
+  type CaptureFormat,
+  type Clock,
+  Frame,
+  NS_PER_SECOND,
+  type Piece,
+  type StoredFrame,
+  u32At,
+} from './frame.js';
 
 export enum BlockType {
   Interface = 1,
@@ -98,11 +106,9 @@ export class ObsoletePacketBlock extends Block {
   @bytes({ ...field, length: 'capturedLength' }) data!: Uint8Array;
 }
 
-interface Interface {
+interface Interface extends Clock {
   readonly linkType: number;
   readonly snapLength: number;
-  readonly ticksPerSecond: bigint;
-  readonly offsetNs: bigint;
 }
 
 function interfaceOf({ linkType, snapLength, body }: InterfaceBlock, endian: Endian): Interface {
@@ -146,23 +152,16 @@ export class PcapngFormat implements CaptureFormat {
     const record = Block.parse(piece, this.options);
     if (record instanceof SectionBlock) this.interfaces = [];
     if (record instanceof InterfaceBlock) this.interfaces.push(interfaceOf(record, this.options.endian));
-    return { record, frame: this.frameIn(record) };
+    if (record instanceof SimplePacketBlock) return { record, frame: this.simpleFrame(record) };
+    if (!(record instanceof EnhancedPacketBlock || record instanceof ObsoletePacketBlock)) return { record };
+    const clock = this.interfaceAt(record.interfaceId);
+    const ticks = (BigInt(record.timeHigh) << 32n) | BigInt(record.timeLow);
+    const time = (ticks * NS_PER_SECOND) / clock.ticksPerSecond + clock.offsetNs;
+    return { record, frame: new Frame(time, clock.linkType, record.originalLength, record.data), clock };
   }
 
-  private frameIn(block: Block): Frame | undefined {
-    if (block instanceof EnhancedPacketBlock || block instanceof ObsoletePacketBlock) {
-      const { linkType, ticksPerSecond, offsetNs } = this.interfaceAt(block.interfaceId);
-      const ticks = (BigInt(block.timeHigh) << 32n) | BigInt(block.timeLow);
-      return new Frame(
-        (ticks * NS_PER_SECOND) / ticksPerSecond + offsetNs,
-        linkType,
-        block.originalLength,
-        block.data,
-      );
-    }
-    if (!(block instanceof SimplePacketBlock)) return undefined;
+  private simpleFrame({ originalLength, body }: SimplePacketBlock): Frame {
     const { linkType, snapLength } = this.interfaceAt(0);
-    const { originalLength, body } = block;
     return new Frame(0n, linkType, originalLength, body.subarray(0, Math.min(originalLength, snapLength)));
   }
 

@@ -131,14 +131,25 @@ function readName(input: TypeInput, compresses: boolean): string {
 
 const wire = newWire();
 
+function putPointer(output: TypeOutput, target: number): void {
+  output.byte(POINTER | (target >> 8));
+  output.byte(target & 0xff);
+}
+
 function writeName(output: TypeOutput, given: unknown, compresses: boolean): void {
   if (typeof given !== 'string') output.fail("expected a name such as 'example.org'");
-  const name = usualSpelling(given);
-  const size = putLabels(name, wire);
-  if (typeof size === 'string') output.fail(`the name ${size}`, 'range');
+  const name = given.endsWith('.') ? usualSpelling(given) : given;
   const endings = endingsAt(output);
   const kept = output.kept() as OddSpelling | undefined;
   const odd = kept?.name === name ? kept : undefined;
+  // Most names in an answer have come before, and need no second look.
+  const repeated = endings && compresses && !odd ? endings.texts.indexOf(name) : -1;
+  if (endings && repeated >= 0) {
+    putPointer(output, endings.offsets[repeated]);
+    return;
+  }
+  const size = putLabels(name, wire);
+  if (typeof size === 'string') output.fail(`the name ${size}`, 'range');
   const first = output.position;
   let target = NO_TARGET;
   let at = 0;
@@ -158,10 +169,10 @@ function writeName(output: TypeOutput, given: unknown, compresses: boolean): voi
       break;
     }
   }
-  let end = target === NO_TARGET ? size : at;
-  if (target !== NO_TARGET) wire[end++] = POINTER | (target >> 8);
-  wire[end++] = target === NO_TARGET ? 0 : target & 0xff;
-  output.bytes(wire.subarray(0, end));
+  const literal = target === NO_TARGET ? size : at;
+  for (let index = 0; index < literal; index++) output.byte(wire[index]);
+  if (target === NO_TARGET) output.byte(0);
+  else putPointer(output, target);
 }
 
 const nameType = (compresses: boolean) =>

@@ -68,7 +68,7 @@ export class Ipv4 extends Struct {
   @bits(4) readonly ihl!: number;
   @u8() tos!: number;
   @u16() readonly length!: number;
-  @u16() id!: number;
+  @u16() id = 1;
   @flag({ group: 'flags' }) reserved!: boolean;
   @flag({ group: 'flags' }) df!: boolean;
   @flag({ group: 'flags' }) mf!: boolean;

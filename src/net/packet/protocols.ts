@@ -115,18 +115,17 @@ export function bind<Lower extends Struct>(
   const place = `bind(${lower.name}, ${upper.name})`;
   if (!protocolOf(lower).hasPayload)
     throw new DefinitionError(`${place}: ${lower.name} has no payload; add @rest() payload`);
-  const type = lower as unknown as StructClass;
   // A record checks the values, and spells them as reading will: numbers for enum names, and so on.
-  let example: Layer;
+  const example = asLayer(new lower());
   try {
-    example = asLayer(type.create(fields));
+    for (const [name, value] of Object.entries(fields)) example.field(name).pin(value);
   } catch (cause) {
     throw new DefinitionError(`${place}: ${(cause as Error).message}`, { cause });
   }
   const values = Object.keys(fields).map((name) => [name, example[name]] as const);
   const odd = values.find(([, value]) => typeof value === 'object' || value === undefined);
   if (odd) throw new DefinitionError(`${place}: ${odd[0]} must be a number, a string or a boolean`);
-  return link(type, upper, Object.fromEntries(values), { accepts: options?.accepts });
+  return link<Struct>(lower, upper, Object.fromEntries(values), { accepts: options?.accepts });
 }
 
 /** A class and those that it extends, nearest first. */

@@ -7,7 +7,7 @@ const defaults = new WeakMap<object, Layer>();
 
 function defaultsOf(layer: Layer): Layer {
   const type = classOf(layer);
-  if (!defaults.has(type)) defaults.set(type, asLayer(type.create()));
+  if (!defaults.has(type)) defaults.set(type, asLayer(new type().clone()));
   return defaults.get(type) as Layer;
 }
 
