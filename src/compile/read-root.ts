@@ -41,8 +41,8 @@ const UNVERIFIED: ReadSettings = { ...USUAL, verify: false };
 function settingsFor(options: Values | undefined): ReadSettings | undefined {
   if (options === undefined) return USUAL;
   if (typeof options !== 'object' || options === null) return undefined;
-  const { offset, exact, copy, endian, context, limits, verify } = options;
-  if ((offset ?? exact ?? copy ?? endian ?? limits) !== undefined || context !== undefined) return undefined;
+  for (const name in options) if (name !== 'verify' && name !== 'clip') return undefined;
+  const { verify } = options;
   return verify === undefined || verify ? USUAL : UNVERIFIED;
 }
 

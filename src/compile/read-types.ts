@@ -193,7 +193,7 @@ function readTarget(codec: Pointed, body: ReadBody): Code {
     js`Math.floor(${body.ref(findBase)}(c, ${codec.base}).start) - c.origin + ${offset}`,
   );
   body.giveUpIf(js`${from} > e || c.followed > e`);
-  body.emit(js`c.space.hosts = true; p = ${from} <= 0x7fffffff ? ${from} | 0 : ${from};`);
+  body.emit(js`c.space.host(c.origin + ${from}); p = ${from} <= 0x7fffffff ? ${from} | 0 : ${from};`);
   const value = readValue(codec.inner, body);
   body.align();
   body.emit(js`${body.ref(codec)}.noteTarget(c, ${offset}, p - ${from}, p);

@@ -3,6 +3,7 @@ import { Signal } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import { isStamped } from '../struct/notes.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
+import { inProgress } from '../walk/reentry.js';
 import { borrowWriter, giveBack, writeAlone } from '../walk/spare-writer.js';
 import type { Pass } from '../walk/write-root.js';
 import { type Code, js } from './code.js';
@@ -45,11 +46,17 @@ export function buildWriter(layout: Layout, little: boolean, writeInside: Pass):
         if (!(${isCurrent(unit, layout, js`this?.constructor`)} && options === undefined &&
             !${unit.ref(isStamped)}(this) && ${unit.ref(linkerOf(layout))}.homeOf(this) === undefined))
           return general.call(this, options);
-        ${writeResult}
+        ${unit.calls || unit.hasCursor ? unlessNested(unit, writeResult) : writeResult}
         return general.call(this);
       },
     }`;
   });
+}
+
+/** For a class with functions, which may write the record again: only the general way is ready for that. */
+function unlessNested(unit: Unit, statements: Code): Code {
+  const records = unit.ref(inProgress);
+  return js`if (${records}.length === 0) { ${records}.push(this); try { ${statements} } finally { ${records}.pop(); } }`;
 }
 
 /** Statements that return the bytes of `this`, unless they give up. Where the size is known nothing is copied. */

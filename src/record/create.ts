@@ -8,6 +8,7 @@ import { Cursor } from '../walk/cursor.js';
 import { Draft } from '../walk/draft.js';
 import { seat } from '../walk/seat.js';
 import type { Writer } from '../walk/writer.js';
+import { checkCallOptions } from './call-options.js';
 import { build, checkClaims } from './editing.js';
 import { orderOption } from './engine.js';
 import type { Surroundings, WriteOptions } from './options.js';
@@ -22,6 +23,7 @@ function verify(record: Values, writer: Writer): void {
 }
 
 function start(layout: Layout, input: unknown, draft: Draft, options: Surroundings | undefined): Values {
+  checkCallOptions(options);
   return build(layout, input, draft, orderOption(options?.endian) ?? false, options?.context);
 }
 
@@ -60,7 +62,7 @@ export function encode(
 
 export function fromJSON(layout: Layout, json: unknown, options: WriteOptions | undefined): Values {
   const draft = new Draft(true);
-  const record = start(layout, typeof json === 'string' ? JSON.parse(json) : json, draft, options);
+  const record = start(layout, typeof json === 'string' ? JSON.parse(json) : (json ?? null), draft, options);
   // Derived fields that the JSON lacks, such as hidden ones, are worked out in either case.
   const held = options?.recompute === false ? draft.claims : [];
   for (const claim of held) setPinned(claim.record, claim.field.name, true);

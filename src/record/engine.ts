@@ -14,6 +14,7 @@ import { keepSpans, parseError, parseErrorAt, readRoot } from '../walk/read-root
 import { Reader } from '../walk/reader.js';
 import { copyContext } from '../walk/seat.js';
 import { Region } from '../walk/slots.js';
+import { checkCallOptions } from './call-options.js';
 import { liveRef } from './field-ref.js';
 import type { ParseOptions } from './options.js';
 
@@ -47,8 +48,9 @@ function planRead({
 const DEFAULT_PLAN = planRead({});
 
 export function readPlan(options: ParseOptions | undefined): ReadPlan {
-  // `chunks.map(Class.parse, Class)` passes an index for options.
-  return typeof options === 'object' ? planRead(options) : DEFAULT_PLAN;
+  if (options === undefined) return DEFAULT_PLAN;
+  checkCallOptions(options);
+  return planRead(options);
 }
 
 export function startOffset(bytes: Uint8Array, options: ParseOptions | undefined): number {

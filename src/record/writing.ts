@@ -4,10 +4,12 @@ import { layoutOfRecord } from '../struct/resolve.js';
 import { engine } from '../struct/settings.js';
 import { Changes, FROZEN } from '../walk/changes.js';
 import { TAIL } from '../walk/read-root.js';
+import { beginWrite, inProgress } from '../walk/reentry.js';
 import { copyRoot } from '../walk/seat.js';
 import { borrowWriter, giveBack, MOST_QUICK_PASSES, writeAlone } from '../walk/spare-writer.js';
 import { type Pass, settle, UNSETTLED, type WritePlan, walk, writeError } from '../walk/write-root.js';
 import type { Writer } from '../walk/writer.js';
+import { checkCallOptions } from './call-options.js';
 import { fastPath, orderOption } from './engine.js';
 import { liveRef } from './field-ref.js';
 import type { WriteOptions } from './options.js';
@@ -58,8 +60,14 @@ function write(record: Values, plan: Plan, spare: Writer): Writer {
 
 /** Hands `use` the written bytes, which are valid only until it returns. */
 export function withBytes<Result>(record: Values, plan: Plan, use: (writer: Writer) => Result): Result {
+  const nested = beginWrite(record);
   const spare = borrowWriter();
-  const writer = write(record, plan, spare);
+  let writer: Writer;
+  try {
+    writer = write(record, nested ? { ...plan, recompute: 'none' } : plan, spare);
+  } finally {
+    inProgress.pop();
+  }
   const result = use(writer);
   spare.bytes = writer.bytes;
   giveBack(spare);
@@ -75,6 +83,7 @@ export function written<Result>(
   use: (writer: Writer) => Result,
   isCopy = false,
 ): Result {
+  checkCallOptions(options);
   const changes = new Changes();
   const recompute = options?.recompute === false ? 'none' : 'all';
   try {

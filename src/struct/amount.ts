@@ -77,7 +77,8 @@ export class Amount {
 
   /** The amount that a default should have: none if another field follows from it. */
   forDefault(cursor: Cursor): number {
-    if (this.link) return Math.max(0, this.link.add);
+    if (this.link && this.link.field(cursor.frame.layout).constant === undefined)
+      return Math.max(0, this.link.add);
     return cursor.attempt(() => this.get(cursor)) ?? 0;
   }
 

@@ -21,7 +21,9 @@ export function formatPath(keys: readonly Key[]): string {
 }
 
 export function parsePath(path: Path): readonly Key[] {
-  if (typeof path !== 'string') return path;
+  if (Array.isArray(path)) return path;
+  if (typeof path === 'number') return [path];
+  if (typeof path !== 'string') throw new TypeError(`A path is text or an array of keys, not ${typeof path}`);
   const keys: Key[] = [];
   for (STEP.lastIndex = 0; STEP.lastIndex < path.length; ) {
     const step = STEP.exec(path);

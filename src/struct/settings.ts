@@ -11,6 +11,8 @@ export interface Settings {
  * Changes library-wide settings.
  * @example configure({ compile: false }) // never calls `new Function`, so a strict CSP reports nothing
  */
-export function configure({ compile = engine.compile }: Settings): void {
+export function configure({ compile = engine.compile, ...others }: Settings): void {
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw new TypeError(`There is no setting '${unknown}'; use compile`);
   engine.compile = compile;
 }

@@ -107,6 +107,11 @@ export class Drawing extends Cursor {
     throw new Fault('range', `its ${amount.option} would be ${size}`);
   }
 
+  /** As `amount`, for a function that may need offsets, which only writing has. */
+  checkDistance(amount: Amount): void {
+    if (this.attempt(() => amount.get(this)) !== undefined) this.amount(amount);
+  }
+
   override remaining(): number {
     return this.random.oneIn(2) ? 0 : this.someAmount(8);
   }

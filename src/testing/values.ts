@@ -15,6 +15,8 @@ import { FloatCodec } from '../types/floats.js';
 import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
 import { Checked, Defaulted, Labelled } from '../types/modifiers.js';
+import { Moved } from '../types/moved.js';
+import { Pointed } from '../types/pointed.js';
 import { StringCodec } from '../types/strings.js';
 import { defaultOf } from '../walk/build-record.js';
 import { Reader } from '../walk/reader.js';
@@ -177,6 +179,9 @@ function drawValue(drawing: Drawing, codec: Codec, room?: number): unknown {
       length && (length.link ? drawing.attempt(() => drawing.amount(length)) : drawing.amount(length));
     return drawValue(drawing, codec.inner, size);
   }
+  // A gap or a pointer that a function makes huge would be written out in full.
+  const distance = codec instanceof Moved ? codec.move : codec instanceof Pointed ? codec.at : undefined;
+  if (distance?.callback) drawing.checkDistance(distance);
   if (codec instanceof Wrapper && !(codec instanceof Labelled)) return drawValue(drawing, codec.inner, room);
   if (codec.range()) return drawInteger(drawing, codec);
   if (codec instanceof FloatCodec) return randomFloat(codec, random);

@@ -132,8 +132,10 @@ export function closeRegion(
     makeRoom(writer, waiting.targets, !own || (!restored && writer.recompute !== 'none'));
   const written = writer.offset - region.start;
   const { greedyEnd } = writer;
+  // Slack ends in the same bit of a byte as it did when it was read.
+  const unit = restored ? 1 / 8 : step;
   // A value that reads to the limit cannot be padded: its length is then reported as wrong instead.
-  const padded = size === undefined || greedyEnd >= 0 ? Math.ceil(written / step) * step : size;
+  const padded = size === undefined || greedyEnd >= 0 ? Math.ceil(written / unit) * unit : size;
   if (padded > written) writer.putGap(padded - written);
   const greedyTarget = own ? undefined : waiting?.targets.find((target) => target.greedy);
   const readTo = greedyTarget ? greedyTarget.offset + greedyTarget.bytes.length : greedyEnd;

@@ -5,6 +5,7 @@ import type { Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { Changes, FROZEN } from './changes.js';
 import type { Refer } from './cursor.js';
+import { beginWrite, inProgress } from './reentry.js';
 import { copyRoot } from './seat.js';
 import { type Space, Span } from './span.js';
 import { settle, writeError } from './write-root.js';
@@ -30,9 +31,10 @@ export function survey(
   const changes = new Changes();
   const run = (recompute: Recompute): ReturnType<typeof settle> =>
     settle(record, { recompute, changes, refer, span, spanItems });
+  const nested = beginWrite(record);
   try {
-    let writer = run('layout');
-    if (changes.any || writer.fault) {
+    let writer = run(nested ? 'none' : 'layout');
+    if (!nested && (changes.any || writer.fault)) {
       changes.undo();
       writer = run('all');
     }
@@ -46,6 +48,7 @@ export function survey(
     changes.undo();
     return survey(copyRoot(record), refer, span, spanItems, peek);
   } finally {
+    inProgress.pop();
     changes.undo();
   }
 }

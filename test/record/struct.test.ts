@@ -5,6 +5,7 @@ import {
   array,
   bits,
   bytes,
+  configure,
   cstring,
   f32,
   flag,
@@ -201,6 +202,19 @@ describe('parse and its kin', () => {
     const Wrapped = Struct.define('Wrapped', { a: u8(), data: bytes({ prefix: u8(), check }), b: u8() });
     const { value, end } = Wrapped.read(fromHex('01 02 0161 02'));
     expect([end, value.toHex()]).toEqual([5, '0102016102']);
+  });
+
+  test('a misspelt option is refused by every call', () => {
+    const [input, options] = [fromHex('00'), { excat: true } as never];
+    const calls = [
+      () => Item.parse(input, options),
+      () => Item.decoder(options),
+      () => Item.create({}, options),
+      () => Item.create().toBytes(options),
+    ];
+    for (const call of calls) expect(call).toThrow(/did you mean .exact./);
+    expect(() => Item.parse(input, 1 as never)).toThrow(/\{ offset: 1 \}/);
+    expect(() => configure({ compiled: false } as never)).toThrow(TypeError);
   });
 
   test('a method without its class says so', () => {

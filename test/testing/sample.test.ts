@@ -78,6 +78,11 @@ test.each(
       c: bytes({ length: (record) => (record.a as number) * 2 }),
       d: array(Point, { count: (record) => (record.b as number) - 1 }),
     },
+    'offsets by function': {
+      a: u32(),
+      b: u8({ skip: ({ a }) => Number(a) }),
+      c: u8({ at: ({ a }) => Number(a) + 9 }),
+    },
     'a derived value': {
       n: u8({ value: (record) => (record.data as Uint8Array).length + 3 }),
       data: bytes({ length: (record) => (record.n as number) - 3 }),

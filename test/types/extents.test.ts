@@ -112,6 +112,10 @@ test('a length may lie in a nested record', () => {
   expect(File.create({ header: { size: pin(5) }, data: [1] }).toHex()).toBe('0501');
 });
 
+test('a length that is a constant sizes the default', () => {
+  roundTrip(Struct.define('Set', { n: u8({ const: 2 }), data: bytes({ length: 'n' }) }), '02 0000', {});
+});
+
 test('two fields that share a length have to agree', () => {
   const Pair = Struct.define('Pair', { n: u8(), a: bytes({ length: 'n' }), b: string({ length: 'n' }) });
   roundTrip(Pair, '01 aa 62', { a: fromHex('aa'), b: 'b' });

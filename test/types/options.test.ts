@@ -13,6 +13,7 @@ import {
   Struct,
   string,
   struct,
+  sum8,
   toHex,
   u8,
   u16,
@@ -250,6 +251,27 @@ describe('value', () => {
       b: u8(),
     });
     expect(Indexed.create({ a: 'xy' }).at).toBe(4);
+  });
+
+  test('may ask its own record for sizes, offsets and bytes', () => {
+    class Framed extends Struct {
+      @u8({ value: (record: Framed) => record.byteLength() }) readonly size!: number;
+      @u8() readonly n!: number;
+      @string({ length: 'n' }) text!: string;
+      @u8({ value: (record: Framed) => record.field('at').absOffset }) readonly at!: number;
+      @u8({ value: (record: Framed) => sum8(record.toBytes().subarray(0, -1)) }) readonly sum!: number;
+    }
+    const framed = roundTrip(Framed, '05 01 61 03 6a', { text: 'a' }, { anyEngine: true });
+    expect(toHex(Object.assign(framed, { text: '' }).toBytes())).toBe('04000206');
+    expect(framed.field().size).toBe(4);
+  });
+
+  test('but a function that every write needs may not', () => {
+    const Circular = holding(
+      u8({ check: (_, record) => (record as unknown as Struct).toBytes().length > 0 }),
+    );
+    expect(createError(Circular, {}).message).toContain('writes its own record');
+    expect(parseError(Circular, '00').code).toBe('check');
   });
 
   test('that never settles is an error', () => {

@@ -27,7 +27,6 @@ import {
   writesBack,
 } from '../support/round-trip.js';
 
-const walked = { anyEngine: true };
 const Names = Struct.define('Names', {
   firstAt: u8(),
   first: cstring({ at: 'firstAt' }),
@@ -37,7 +36,7 @@ const Names = Struct.define('Names', {
 });
 
 test('targets follow the record in order, and the next field resumes in place', () => {
-  const names = roundTrip(Names, '03 05 09 6100 6200', { first: 'a', second: 'b', last: 9 }, walked);
+  const names = roundTrip(Names, '03 05 09 6100 6200', { first: 'a', second: 'b', last: 9 });
   expect(names.field('second')).toMatchObject({ absOffset: 5, size: 2 });
   expect([names.fieldAt(4)?.path, Names.fixedSize, Names.read(names.toBytes()).end]).toEqual([
     'first',
@@ -81,19 +80,16 @@ test('a pointer out of the input is an error', () => {
 
 test('a pointer may be scaled, aligned, or zero for nothing', () => {
   const Paged = Struct.define('Paged', { page: u8(), value: u8({ at: from('page', { scale: 4 }) }) });
-  roundTrip(Paged, '01 000000 07', { value: 7 }, walked);
-  roundTrip(
-    Struct.define('Aligned', { at: u8(), value: u8({ at: 'at', align: 2 }) }),
-    '02 00 07',
-    { value: 7 },
-    walked,
-  );
+  roundTrip(Paged, '01 000000 07', { value: 7 });
+  roundTrip(Struct.define('Aligned', { at: u8(), value: u8({ at: 'at', align: 2 }) }), '02 00 07', {
+    value: 7,
+  });
   const Nullable = Struct.define('Nullable', {
     at: u8(),
     value: u8({ at: 'at', when: ({ at }) => at !== 0 }),
   });
-  roundTrip(Nullable, '00', {}, walked);
-  const record = roundTrip(Nullable, '01 07', { value: 7 }, walked);
+  roundTrip(Nullable, '00', {});
+  const record = roundTrip(Nullable, '01 07', { value: 7 });
   expect(record.assign({ value: undefined }).toHex()).toBe('00');
 });
 
@@ -116,7 +112,7 @@ describe('base', () => {
     ['parent', '00 02 0501 0602 aa bbcc'],
     ['root', '00 02 0601 0702 aa bbcc'],
   ] as const)('%s', (base, hex) => {
-    roundTrip(file(base), hex, values, walked);
+    roundTrip(file(base), hex, values);
     const shifted = file(base).parse(fromHex(`ffff ${hex}`), { offset: 2 });
     expect([shifted.field('table.entries[1].data').absOffset, shifted.toHex()]).toEqual([
       9,
@@ -131,19 +127,19 @@ test('a linked list is laid out node by node', () => {
     @u8() readonly nextAt!: number;
     @struct(() => Node, { at: 'nextAt', base: 'root', when: (node: Node) => node.nextAt !== 0 }) next?: Node;
   }
-  roundTrip(Node, '0102 0204 0300', { value: 1, next: { value: 2, next: { value: 3 } } }, walked);
+  roundTrip(Node, '0102 0204 0300', { value: 1, next: { value: 2, next: { value: 3 } } });
 });
 
 test('targets stay inside the limit around their record', () => {
   const Boxed = Struct.define('Boxed', { names: struct(Names, { prefix: u8() }), last: u8() });
-  roundTrip(Boxed, '05 03 04 00 00 00 09', { last: 9 }, walked);
+  roundTrip(Boxed, '05 03 04 00 00 00 09', { last: 9 });
   expect(parseError(Boxed, '03 03 03 00 00').code).toBe('limit');
 });
 
 test('a size that is derived takes the targets in, also from JSON that holds it', () => {
   const Sized = Struct.define('Sized', { size: u8(), names: Names }, { size: 'size' });
   const Outer = Struct.define('Outer', { sized: Sized, last: u8() });
-  const outer = roundTrip(Outer, '06 03 04 00 00 00 09', { last: 9 }, walked);
+  const outer = roundTrip(Outer, '06 03 04 00 00 00 09', { last: 9 });
   expect(Outer.fromJSON(outer.toJSON(), { recompute: false }).toHex({ recompute: false })).toBe(
     outer.toHex(),
   );
@@ -153,18 +149,18 @@ describe('fields at set offsets', () => {
   const Union = Struct.define('Union', { word: u16(), low: u8({ at: 1 }) });
 
   test('may overlap if they agree', () => {
-    roundTrip(Union, '0102', { word: 0x102, low: 2 }, walked);
+    roundTrip(Union, '0102', { word: 0x102, low: 2 });
     expect(createError(Union, { word: 0x102, low: 3 })).toMatchObject({ code: 'overlap', path: 'low' });
   });
 
   test('may be some bits of a byte', () => {
     const Split = Struct.define('Split', { byte: u8(), high: bits(4, { at: 0 }), far: bits(4, { at: 1 }) });
-    roundTrip(Split, 'ab c0', { byte: 0xab, high: 0xa, far: 0xc }, walked);
+    roundTrip(Split, 'ab c0', { byte: 0xab, high: 0xa, far: 0xc });
     expect(writesBack(Split, 'ab cd').assign({ far: 1 }).toHex()).toBe('ab1d');
   });
 
   test('leave zeros between them', () => {
-    roundTrip(holding(u8({ at: 3 })), '000000 07', { value: 7 }, walked);
+    roundTrip(holding(u8({ at: 3 })), '000000 07', { value: 7 });
   });
 
   test('can look at refs while they point backwards', () => {
@@ -183,5 +179,10 @@ test('a checksum covers a pointer and its target as they end up', () => {
     at: u8(),
     data: rest({ at: 'at' }),
   });
-  roundTrip(Summed, 'cbf43926 05 313233343536373839', { data: fromHex('313233343536373839') }, walked);
+  roundTrip(
+    Summed,
+    'cbf43926 05 313233343536373839',
+    { data: fromHex('313233343536373839') },
+    { anyEngine: true },
+  );
 });
