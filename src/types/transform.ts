@@ -5,6 +5,7 @@ import { describe, Fault, toFault } from '../struct/fault.js';
 import type { Link } from '../struct/link.js';
 import type { Scope } from '../struct/scope.js';
 import type { Cursor } from '../walk/cursor.js';
+import { Placement } from '../walk/placement.js';
 import type { Reader } from '../walk/reader.js';
 import { closeSpace, OpenRegion, type Slack, takeSlack } from '../walk/regions.js';
 import type { Writer } from '../walk/writer.js';
@@ -139,6 +140,8 @@ export class TransformCodec extends Wrapper {
       Object.assign(writer, { floor, space, pending });
       Object.assign(slot, { from, to: undefined });
     }
+    // A quick pass keeps no target in its place, and stands back when it sees that something is pending.
+    if (original?.slack?.targets) writer.pending ??= new Placement();
     if (span) span.decoded = { bytes: decoded, origin: 0 };
     const stored =
       original && this.stillDecodes(writer, original, decoded)

@@ -59,9 +59,10 @@ export class VarintCodec extends RangedCodec {
       );
     }
     const overlong = writer.kept<Uint8Array>(this);
-    const { job } = writer;
-    if (overlong && this.decode(overlong) !== value) job.outdated = (job.outdated ?? new Set()).add(overlong);
-    const usable = overlong && !job.outdated?.has(overlong);
+    const { outdated } = writer.job;
+    const unchanged = overlong && this.decode(overlong) === value;
+    if (overlong && !unchanged) outdated?.add(overlong);
+    const usable = unchanged && !outdated?.has(overlong);
     writer.putBytes(usable ? overlong : this.encode(value as number | bigint), this.name);
   }
 

@@ -109,6 +109,7 @@ export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses 
     }
     buffer = writer.bytes;
     if (writer.dirty) {
+      if (count === MOST_PASSES / 2) job.outdated = new Set();
       if (count < mostPasses) continue;
       writer.fault ??= { fault: UNSETTLED, keys: [] };
     }

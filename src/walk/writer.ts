@@ -34,7 +34,7 @@ export interface Job {
   keepPlaces: boolean;
   /** Only this many items of an array get spans. */
   readonly spanItems: number;
-  /** Odd bytes whose value has changed in some pass. Going back to them could change it again, for ever. */
+  /** Once the passes seem to go in circles: the odd bytes whose value has changed, and which stay unused. */
   outdated?: Set<unknown>;
 }
 

@@ -149,6 +149,13 @@ describe('transform', () => {
     expect(zipped.fieldAt(2)?.path).toBe('body');
   });
 
+  test('pointers inside count in the decoded bytes, and keep their places', () => {
+    const invert = (input: Uint8Array) => input.map((byte) => ~byte);
+    const Far = Struct.define('Far', { at: u8(), value: u8({ at: 'at' }) });
+    const record = writesBack(holding(transform(Far, { decode: invert, encode: invert, toEnd: true })), 'fd11f822');
+    expect([record.value.value, record.toHex()]).toEqual([7, 'fd11f822']);
+  });
+
   test('its functions see the record', () => {
     const mask = (input: Uint8Array, { record }: { record: { key?: unknown } }) =>
       input.map((byte) => byte ^ Number(record.key));

@@ -158,6 +158,10 @@ describe('varints', () => {
     expect(record.toHex()).toBe('02');
   });
 
+  test('an overlong prefix is kept', () => {
+    expect(writesBack(holding(array(u8(), { lengthPrefix: uleb128() })), '8100 07').toHex()).toBe('810007');
+  });
+
   test('one that never ends is refused', () => {
     expect(parseError(holding(uleb128({ bigint: true })), new Uint8Array(100_000).fill(0x80)).code).toBe(
       'range',
