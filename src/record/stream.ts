@@ -207,7 +207,7 @@ export class RecordDecoder implements Decoder<Values> {
 const notAStream = (): TypeError => new TypeError('Expected a stream or an iterable of byte chunks');
 
 /** The chunks of any source. Leaving early cancels the source, as it does for Node's own streams. */
-export async function* chunksOf(source: ByteSource): AsyncGenerator<BytesLike> {
+async function* chunksOf(source: ByteSource): AsyncGenerator<BytesLike> {
   const whole = asBytes(source);
   if (whole) yield whole;
   else if (typeof source !== 'object' || source === null) throw notAStream();

@@ -21,7 +21,7 @@ export interface Notes {
 }
 
 /** Returning an object from a base constructor makes a subclass put its private fields on that object. */
-export class Passthrough {
+class Passthrough {
   constructor(target: object) {
     // biome-ignore lint/correctness/noConstructorReturn: this is the class's whole purpose
     return target;

@@ -7,7 +7,7 @@ import { ChoiceCodec, valueOfKey } from '../types/choice.js';
 import { Checked } from '../types/modifiers.js';
 
 /** The values of a selector, each with the case that it picks. */
-export interface Selection {
+interface Selection {
   readonly cases: readonly (readonly [value: unknown, codec: Codec])[];
   readonly hasDefault: boolean;
 }

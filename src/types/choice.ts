@@ -1,4 +1,5 @@
 // @choice('kind', { 1: u16(), 2: cstring() }) body!: number | string;
+
 import { quote } from '../io/printable.js';
 import { Codec, eitherOf, type Measure } from '../struct/codec.js';
 import { describe, Fault, Mistake } from '../struct/fault.js';
@@ -6,6 +7,7 @@ import type { Field } from '../struct/layout.js';
 import { Link } from '../struct/link.js';
 import { isPinned } from '../struct/notes.js';
 import type { Callback, Cursor } from '../walk/cursor.js';
+import { deriveLink, isForged } from '../walk/derive.js';
 import type { Reader } from '../walk/reader.js';
 import type { Writer } from '../walk/writer.js';
 import { EXTENT_OPTIONS } from './extent.js';
@@ -122,7 +124,7 @@ export class ChoiceCodec extends Codec {
     let codec = this.caseFor(selected);
     const held = link
       ? writer.isHeld(link)
-      : !codec?.holds(value) && writer.isForged(this.callback as Callback);
+      : !codec?.holds(value) && isForged(writer, this.callback as Callback);
     if ((link || held) && !codec?.holds(value)) {
       const key = this.infer(value, (candidate) => candidate.holds(value), held);
       if (key !== undefined) {
@@ -131,7 +133,7 @@ export class ChoiceCodec extends Codec {
       } else if (held && this.fallback?.holds(value)) codec = this.fallback;
     }
     if (!codec) throw this.noCase(selected);
-    if (link && !held && selected !== undefined) writer.deriveLink(link, selected);
+    if (link && !held && selected !== undefined) deriveLink(writer, link, selected);
     this.enter(writer, codec).write(writer, value);
   }
 

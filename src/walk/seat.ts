@@ -15,7 +15,7 @@ function orderWithin(codec: Codec, record: Values): boolean | undefined {
 }
 
 /** The records around this one, outermost first. */
-export function ancestorsOf(record: Values): Values[] {
+function ancestorsOf(record: Values): Values[] {
   const ancestors: Values[] = [];
   for (let parent = parentOf(record); parent && !ancestors.includes(parent); parent = parentOf(parent)) {
     ancestors.unshift(parent);

@@ -7,6 +7,7 @@ import { writeBitfield } from './bitfields.js';
 import { defaultOf } from './build-record.js';
 import { queueChecksums } from './checksums.js';
 import type { Callback } from './cursor.js';
+import { derive, isForged } from './derive.js';
 import { runKey } from './read-record.js';
 import { closeRegion, OpenRegion } from './regions.js';
 import type { Frame } from './slots.js';
@@ -99,12 +100,12 @@ function prepare(writer: Writer, record: Values, field: Field): boolean {
   if (blank) writer.correct(record, name, blank[name] ?? defaultOf(writer, field));
   if (field.constant !== undefined && !isPinned(record, name)) {
     if (writer.recompute === 'none') checkConstant(field.constant, record[name]);
-    else writer.derive(record, field, copyValue(field.constant));
+    else derive(writer, record, field, copyValue(field.constant));
   } else if (field.value && !writer.holds(record, field)) {
     if (writer.recompute === 'layout' && codec.measure().fixed !== undefined) return true;
     // If it fails, the stored value still gives the fields after it their places for the next pass.
     writer.tolerate(() =>
-      writer.derive(record, field, codec.accept(writer, writer.call(field.value as Callback))),
+      derive(writer, record, field, codec.accept(writer, writer.call(field.value as Callback))),
     );
   } else if (writer.draft?.isOpen(record, field) && codec.adapts() && writer.draft.isFresh(record)) {
     const fresh = defaultOf(writer, field);
@@ -131,7 +132,7 @@ function settlePresence(writer: Writer, record: Values, field: Field): boolean {
     writer.correct(record, field.name, wanted ? defaultOf(writer, field) : undefined);
     return wanted;
   }
-  if (!writer.isForged(when)) {
+  if (!isForged(writer, when)) {
     const message = wanted
       ? 'is undefined, but its when function says that it is there; give it a value'
       : `is ${describe(value)}, but its when function leaves it out; make it undefined`;

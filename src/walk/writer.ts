@@ -1,18 +1,16 @@
 import { setBits, setRun } from '../io/bits.js';
 import { copyOf, NO_BYTES } from '../io/bytes.js';
-import { quote } from '../io/printable.js';
 import type { Codec } from '../struct/codec.js';
-import { describe, Fault, Signal, toFault } from '../struct/fault.js';
+import { type Fault, Signal, toFault } from '../struct/fault.js';
 import type { Field } from '../struct/layout.js';
 import type { Link } from '../struct/link.js';
-import { isRecord } from '../struct/metadata.js';
 import { isPinned, kept, notesOf, type Values } from '../struct/notes.js';
 import type { Key } from '../struct/path.js';
-import { layoutOfRecord } from '../struct/resolve.js';
 import type { FieldRef } from '../struct/scope.js';
 import { same } from '../struct/values.js';
 import { Changes } from './changes.js';
 import { type Callback, Cursor, NEEDS_SPANS } from './cursor.js';
+import { deriveInteger, isForged } from './derive.js';
 import { Placement } from './placement.js';
 import { type Frame, type List, Region, type Slot } from './slots.js';
 import type { Span } from './span.js';
@@ -213,72 +211,12 @@ export class Writer extends Cursor {
     return owner !== undefined && this.holds(owner, link.field(this.frame.layout));
   }
 
-  derive(owner: Values, field: Field, value: unknown): void {
-    this.frame.derived ??= [];
-    const { derived } = this.frame;
-    for (let at = 0; at < derived.length; at += 3) {
-      if (derived[at] !== owner || derived[at + 1] !== field) continue;
-      if (same(derived[at + 2], value)) return;
-      const earlier = `it is ${describe(derived[at + 2])} for another reason`;
-      this.report(
-        new Fault('derived', `needs ${quote(field.name)} to be ${describe(value)}, but ${earlier}`),
-      );
-      return;
-    }
-    derived.push(owner, field, value);
-    this.correct(owner, field.name, value);
-  }
-
-  deriveLink(link: Link, value: unknown): void {
-    const owner = link.owner(this.frame.record);
-    if (owner) this.derive(owner, link.field(this.frame.layout), value);
-    if (link.value(this.frame.record) === undefined || (owner && this.isAbsent(owner, link))) {
-      this.report(new Fault('presence', `needs ${quote(link.text)}, which is absent`));
-    }
-  }
-
   deriveInteger(link: Link, value: number): void {
-    const { codec } = link.field(this.frame.layout);
-    const [least, most] = codec.range() ?? [];
-    if (least === undefined || most === undefined) this.deriveLink(link, this.asValueOf(link, value));
-    else if (value >= least && value <= most)
-      this.deriveLink(link, typeof least === 'bigint' ? BigInt(value) : value);
-    else {
-      const holds = `${codec.name} holds ${least} to ${most}`;
-      this.report(new Fault('range', `needs ${quote(link.text)} to be ${value}, but ${holds}`));
-    }
+    deriveInteger(this, link, value);
   }
 
-  /** The number as a field spells it whose type depends on the data, as a choice of widths does. */
-  private asValueOf(link: Link, value: number): unknown {
-    const cursor = Object.assign(new Cursor(), { frame: this.frame, list: this.list, context: this.context });
-    for (const key of link.keys.slice(0, -1)) {
-      const owner = cursor.frame.record[key];
-      if (!isRecord(owner)) return value;
-      cursor.enter(layoutOfRecord(owner), owner);
-    }
-    return link.field(this.frame.layout).codec.accept(cursor, value);
-  }
-
-  private isAbsent(owner: Values, link: Link): boolean {
-    const { when } = link.field(this.frame.layout);
-    return when !== undefined && owner === this.frame.record && !this.call(when);
-  }
-
-  /** Whether a function reads a pinned field. It then follows a forgery, and need not agree with the data. */
   isForged(callback: Callback): boolean {
-    const { record } = this.frame;
-    const pins = notesOf(record)?.pins;
-    let forged = false;
-    if (!pins?.size) return false;
-    const watched = new Proxy(record, {
-      get(target, name, receiver) {
-        forged ||= pins.has(name as string);
-        return Reflect.get(target, name, receiver);
-      },
-    });
-    this.attempt(() => callback(watched, this.scope));
-    return forged;
+    return isForged(this, callback);
   }
 
   /** Takes a ticket for a number that is known only later; `guessed` has last pass's answer. */

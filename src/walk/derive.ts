@@ -1,0 +1,84 @@
+// Working out the fields that other fields name, in the middle of a write pass.
+import { quote } from '../io/printable.js';
+import { describe, Fault } from '../struct/fault.js';
+import type { Field } from '../struct/layout.js';
+import type { Link } from '../struct/link.js';
+import { isRecord } from '../struct/metadata.js';
+import { notesOf, type Values } from '../struct/notes.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { same } from '../struct/values.js';
+import { type Callback, Cursor } from './cursor.js';
+import type { Writer } from './writer.js';
+
+/** Gives a field its derived value, unless something else in this record has asked for another. */
+export function derive(writer: Writer, owner: Values, field: Field, value: unknown): void {
+  writer.frame.derived ??= [];
+  const { derived } = writer.frame;
+  for (let at = 0; at < derived.length; at += 3) {
+    if (derived[at] !== owner || derived[at + 1] !== field) continue;
+    if (same(derived[at + 2], value)) return;
+    const earlier = `it is ${describe(derived[at + 2])} for another reason`;
+    writer.report(
+      new Fault('derived', `needs ${quote(field.name)} to be ${describe(value)}, but ${earlier}`),
+    );
+    return;
+  }
+  derived.push(owner, field, value);
+  writer.correct(owner, field.name, value);
+}
+
+export function deriveLink(writer: Writer, link: Link, value: unknown): void {
+  const owner = link.owner(writer.frame.record);
+  if (owner) derive(writer, owner, link.field(writer.frame.layout), value);
+  if (link.value(writer.frame.record) === undefined || (owner && isAbsent(writer, owner, link))) {
+    writer.report(new Fault('presence', `needs ${quote(link.text)}, which is absent`));
+  }
+}
+
+export function deriveInteger(writer: Writer, link: Link, value: number): void {
+  const { codec } = link.field(writer.frame.layout);
+  const [least, most] = codec.range() ?? [];
+  if (least === undefined || most === undefined) deriveLink(writer, link, asValueOf(writer, link, value));
+  else if (value >= least && value <= most)
+    deriveLink(writer, link, typeof least === 'bigint' ? BigInt(value) : value);
+  else {
+    const holds = `${codec.name} holds ${least} to ${most}`;
+    writer.report(new Fault('range', `needs ${quote(link.text)} to be ${value}, but ${holds}`));
+  }
+}
+
+/** The number as a field spells it whose type depends on the data, as a choice of widths does. */
+function asValueOf(writer: Writer, link: Link, value: number): unknown {
+  const cursor = Object.assign(new Cursor(), {
+    frame: writer.frame,
+    list: writer.list,
+    context: writer.context,
+  });
+  for (const key of link.keys.slice(0, -1)) {
+    const owner = cursor.frame.record[key];
+    if (!isRecord(owner)) return value;
+    cursor.enter(layoutOfRecord(owner), owner);
+  }
+  return link.field(writer.frame.layout).codec.accept(cursor, value);
+}
+
+function isAbsent(writer: Writer, owner: Values, link: Link): boolean {
+  const { when } = link.field(writer.frame.layout);
+  return when !== undefined && owner === writer.frame.record && !writer.call(when);
+}
+
+/** Whether a function reads a pinned field. It then follows a forgery, and need not agree with the data. */
+export function isForged(writer: Writer, callback: Callback): boolean {
+  const { record } = writer.frame;
+  const pins = notesOf(record)?.pins;
+  let forged = false;
+  if (!pins?.size) return false;
+  const watched = new Proxy(record, {
+    get(target, name, receiver) {
+      forged ||= pins.has(name as string);
+      return Reflect.get(target, name, receiver);
+    },
+  });
+  writer.attempt(() => callback(watched, writer.scope));
+  return forged;
+}
