@@ -228,7 +228,10 @@ function writeNested(codec: RecordCodec, body: WriteBody, value: Code): void {
   const type = body.hold(js`${value}.constructor`);
   for (const layout of withVariants(codec.nested())) {
     const write = body.inOrder(layout, (little) => body.writerFor(layout, little));
-    body.emit(js`if (${type} === ${body.ref(layout.type)}) p = ${write}(c, ${value}, p, b); else`);
+    // A variant of a fixed size counts on its caller for the room, even where its base class does not.
+    const own = size === undefined && !body.unit.hasCursor ? rigidSize(layout) : undefined;
+    const bytes = own === undefined ? js`b` : js`c.grow(p + ${own})`;
+    body.emit(js`if (${type} === ${body.ref(layout.type)}) p = ${write}(c, ${value}, p, ${bytes}); else`);
   }
   body.emit(js`${body.unit.giveUp} ${size === undefined ? js`b = c.bytes;` : js``}`);
 }

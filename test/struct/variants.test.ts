@@ -13,7 +13,13 @@ import {
   u16,
   variant,
 } from 'wirestruct';
-import { createError, expectEveryCutTruncated, parseError, roundTrip } from '../support/round-trip.js';
+import {
+  createError,
+  expectEveryCutTruncated,
+  holding,
+  parseError,
+  roundTrip,
+} from '../support/round-trip.js';
 
 @layout({ size: 'length' })
 class Message extends Struct {
@@ -97,6 +103,16 @@ test('a variant may match text, change the byte order and be covered by a checks
   const Little = Chunk.define('Little', { more: u8() }, { endian: 'little' });
   variant<{ tag: string }>({ tag: 'l' })(Little);
   expect(Chunk.parse(fromHex('6f 0100 6c 02'))).toStrictEqual(Little.create({ id: 1, more: 2 }));
+});
+
+test('variants of different fixed sizes fill any amount of memory', () => {
+  const Base = Struct.define('Base', { type: u8() });
+  variant<{ type: number }>({ type: 1 })(Base.define('Long', { more: array(u8(), { count: 63 }) }));
+  const input = new Uint8Array(2 ** 21).fill(1);
+  const written = holding(array(Base, { toEnd: true }))
+    .parse(input)
+    .toBytes();
+  expect(Buffer.compare(written, input)).toBe(0);
 });
 
 test('one that is declared after the parent was used counts from then on', () => {
