@@ -4,6 +4,7 @@ import type { Layout } from '../struct/layout.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { BitsCodec } from '../types/bits.js';
 import { ChoiceCodec } from '../types/choice.js';
+import { CustomCodec } from '../types/custom.js';
 import { Limited } from '../types/limited.js';
 import { MapCodec } from '../types/map.js';
 import { Moved } from '../types/moved.js';
@@ -32,6 +33,14 @@ export function isApplicable(codec: Codec, body: Body): boolean {
   const endsInBits = (inner: Codec): boolean => (inner.measure().phase ?? 0) !== 0;
   if (body.unit.hasPointers && mayHostTargets(codec)) return false;
   if (codec instanceof Pointed) return body.phase === 0 && codec.inner.measure().phase === 0;
+  if (codec instanceof CustomCodec)
+    return (
+      !!codec.contract.keeps &&
+      !codec.needsStack &&
+      !body.unit.hasCursor &&
+      body.phase === 0 &&
+      typeof body.order === 'boolean'
+    );
   if (codec instanceof BitsCodec) return codec.width <= 53;
   if (codec instanceof Moved) return movesSimply(codec, body.phase);
   if (codec instanceof MapCodec) return isScalar(codec.inner);

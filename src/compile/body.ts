@@ -46,6 +46,8 @@ export abstract class Body {
   /** In a `Bitfield`: whether its bytes are stored in reverse. */
   reversed = false;
   field = undefined as unknown as Field;
+  /** The variables that count the items of the arrays in progress. */
+  readonly indexes: Code[] = [];
   protected readonly lines: Code[] = [];
   private guard: number | undefined;
 
@@ -78,6 +80,12 @@ export abstract class Body {
 
   ref(value: unknown): Code {
     return this.unit.ref(value);
+  }
+
+  /** An expression for what `Cursor.keptKey` would give here. */
+  keptKey({ id }: Codec): Code {
+    const indexes = this.indexes.map((index) => js`"[" + ${index} + "]"`);
+    return join([js`${`[${this.field.name}]`}`, ...indexes, js`${`#${id}`}`], js` + `);
   }
 
   emit(line: Code): void {

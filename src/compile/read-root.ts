@@ -5,6 +5,7 @@ import { DEFAULT_LIMITS, type ResolvedLimits } from '../walk/limits.js';
 import { endRoot } from '../walk/read-root.js';
 import { Reader } from '../walk/reader.js';
 import { type Code, js } from './code.js';
+import { Ancestry, DirectInput } from './direct-access.js';
 import { readerFor } from './read-record.js';
 import { build, isCurrent, type Unit } from './unit.js';
 
@@ -84,8 +85,12 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
   return build(layout, (unit) => {
     const sequence = readerFor(unit, layout, little, false, true);
     const read = unit.hasPointers ? withTargets(unit, sequence) : sequence;
-    const cursor = (args: Code): Code =>
-      unit.hasCursor ? js`${unit.ref(cursorFor)}(b, ${args})` : js`settings`;
+    const ancestry = unit.isDirect ? unit.ref(new Ancestry(layout)) : undefined;
+    const cursor = (start: Code, args: Code): Code => {
+      if (unit.hasCursor) return js`${unit.ref(cursorFor)}(b, ${start}, ${args})`;
+      if (!ancestry) return js`settings`;
+      return js`new ${unit.ref(DirectInput)}(b, ${start}, ${ancestry}, settings.copy, settings.verify)`;
+    };
     unit.add(js`var end = 0, reach = 0;`);
     return js`{
       get end() { return end; },
@@ -93,7 +98,7 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
       read(b, p, settings, open, origin) {
         if (p > b.length || (open && ${unit.readsToEnd})) return undefined;
         try {
-          return ${read}(b, p, b.length, origin + p, settings.limits.depth, ${cursor(js`p, settings, open, origin`)});
+          return ${read}(b, p, b.length, origin + p, settings.limits.depth, ${cursor(js`p`, js`settings, open, origin`)});
         } catch {
           return undefined;
         }
@@ -103,7 +108,7 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
         if (!(${isCurrent(unit, layout, js`this`)} && settings !== undefined && b instanceof Uint8Array))
           return general.call(this, b, options);
         try {
-          return ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0, settings, false, 0`)});
+          return ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0`, js`settings, false, 0`)});
         } catch {
           return general.call(this, b, options, true);
         }

@@ -9,6 +9,7 @@ import { BitsCodec } from '../types/bits.js';
 import { FlagCodec } from '../types/booleans.js';
 import { BytesCodec } from '../types/bytes.js';
 import { ChoiceCodec } from '../types/choice.js';
+import { CustomCodec } from '../types/custom.js';
 import type { Extent, Prefix } from '../types/extent.js';
 import { FixedCodec } from '../types/fixed.js';
 import { FloatCodec } from '../types/floats.js';
@@ -162,7 +163,9 @@ function readArray(codec: ArrayCodec, body: ReadBody): Code {
     }
     if (list) body.emit(js`${list}.key = ${list}.seen = ${index};`);
     const start = least === 0 ? body.hold(js`p`) : undefined;
+    body.indexes.push(index);
     const item = readValue(element, body);
+    body.indexes.pop();
     body.align();
     if (lastItem !== undefined) body.emit(js`if (!(${differs(body, item, lastItem)})) break;`);
     // Empty items count against a limit, which the walker keeps.
@@ -201,6 +204,17 @@ function readTarget(codec: Pointed, body: ReadBody): Code {
   return value;
 }
 
+function readCustom(codec: CustomCodec, body: ReadBody): Code {
+  body.unit.isDirect = true;
+  body.align();
+  body.emit(js`c.begin(${body.ref(codec)}, p, e, ${body.little()});`);
+  const value = body.hold(js`${body.ref(codec.contract)}.read(c)`);
+  body.emit(
+    js`p = c.finish(p); if (c.toKeep !== undefined) c.keepOn(${body.record()}, ${body.keptKey(codec)});`,
+  );
+  return value;
+}
+
 const templates = new Templates<[ReadBody], Code>()
   .on(FixedCodec, readFixed)
   .on(IntegerCodec, readInteger)
@@ -224,6 +238,7 @@ const templates = new Templates<[ReadBody], Code>()
   .on(StringCodec, readString)
   .on(ArrayCodec, readArray)
   .on(Pointed, readTarget)
+  .on(CustomCodec, readCustom)
   .on(RecordCodec, readNested)
   .on(Limited, ({ extent, inner }, body) => {
     const size = openExtent(extent, body);

@@ -3,9 +3,10 @@ import type { Amount } from '../struct/amount.js';
 import type { Codec } from '../struct/codec.js';
 import type { Checksum, Field, Layout } from '../struct/layout.js';
 import { measureLayout } from '../struct/measure.js';
-import { reachableLayouts } from '../struct/reachable.js';
+import { reachableCodecs, reachableLayouts } from '../struct/reachable.js';
 import { same } from '../struct/values.js';
 import type { ChoiceCodec } from '../types/choice.js';
+import { CustomCodec } from '../types/custom.js';
 import type { Converter } from '../types/map.js';
 import { Moved, toMultiple } from '../types/moved.js';
 import { covered } from '../walk/checksums.js';
@@ -15,6 +16,7 @@ import { NO_TEMPLATE } from './unit.js';
 
 /** The size of a class in which every class has a fixed one, so that one check of the room serves them all. */
 export function rigidSize(layout: Layout): number | undefined {
+  if (reachableCodecs(layout).some((codec) => codec instanceof CustomCodec)) return undefined;
   const sizes = reachableLayouts(layout).map((inner) => measureLayout(inner).fixed);
   return sizes.includes(undefined) || Number(sizes[0]) % 1 !== 0 ? undefined : sizes[0];
 }
@@ -53,6 +55,12 @@ export function gapSize(
   return size;
 }
 
+/** The number of the case that `caseFor` finds for a selector of another type; NaN if it names none. */
+function caseNumber(selected: unknown): number {
+  const number = Number(typeof selected === 'boolean' ? selected : String(selected));
+  return typeof selected === 'boolean' || String(number) === String(selected) ? number : Number.NaN;
+}
+
 /** One arm for each of a choice's types, for `Body.branches`. */
 export function caseArms(
   codec: ChoiceCodec,
@@ -60,11 +68,11 @@ export function caseArms(
   selector: Code,
   arm: (chosen: Codec) => void,
 ): [Code, () => void][] {
-  const { link, cases, fallback } = codec;
-  const numeric =
-    typeof link?.field(body.layout).codec.range()?.[0] === 'number' &&
-    [...cases.keys()].every((key) => String(Number(key)) === key);
+  const { cases, fallback } = codec;
+  const numeric = [...cases.keys()].every((key) => /^-?\d{1,15}$/.test(key) && String(Number(key)) === key);
   const selected = body.hold(numeric ? selector : js`${body.ref(codec)}.caseFor(${selector})`);
+  if (numeric)
+    body.emit(js`if (typeof ${selected} !== 'number') ${selected} = ${body.ref(caseNumber)}(${selected});`);
   const types = [...new Set(cases.values())];
   const tests = types.map((type) => {
     const keys = [...cases]

@@ -23,6 +23,8 @@ export function takesArgument(callback: (...args: never[]) => unknown, index: nu
 export class Unit extends Module {
   /** Whether some code asked for the walker's cursor; if so and there is none, the unit is made again. */
   wantsCursor = false;
+  /** Whether a custom type is served without the cursor. */
+  isDirect = false;
   /** Whether any user's function runs. */
   calls = false;
   /** Whether it reads to the end of the input, which a stream does not know yet. */

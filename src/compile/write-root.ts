@@ -7,6 +7,7 @@ import { inProgress } from '../walk/reentry.js';
 import { borrowWriter, giveBack, writeAlone } from '../walk/spare-writer.js';
 import type { Pass } from '../walk/write-root.js';
 import { type Code, js } from './code.js';
+import { Ancestry, DirectOutput } from './direct-access.js';
 import { linkerOf } from './makers.js';
 import { rigidSize } from './shared.js';
 import { build, GIVE_UP, isCurrent, type Unit } from './unit.js';
@@ -34,7 +35,10 @@ export function buildWriter(layout: Layout, little: boolean, writeInside: Pass):
       c.tracksRegions = false;
       try {
         const p = c.pos <= 0x7fffffff ? c.pos | 0 : c.pos;
+        const { direct } = c;
+        ${unit.isDirect ? js`c.direct = new ${unit.ref(DirectOutput)}(c, p, ${unit.ref(new Ancestry(layout))});` : js``}
         c.pos = ${write}(c, r, p, c.grow(p + ${size ?? 0}));
+        c.direct = direct;
       } catch (error) {
         throw ${unit.ref(giveUpOn)}(error);
       }

@@ -11,6 +11,7 @@ import { BitsCodec } from '../types/bits.js';
 import { FlagCodec } from '../types/booleans.js';
 import { BytesCodec } from '../types/bytes.js';
 import { ChoiceCodec } from '../types/choice.js';
+import { CustomCodec } from '../types/custom.js';
 import type { Extent, Prefix } from '../types/extent.js';
 import { FixedCodec } from '../types/fixed.js';
 import { FloatCodec } from '../types/floats.js';
@@ -26,7 +27,7 @@ import { UserValueCodec } from '../types/user-values.js';
 import { VarintCodec } from '../types/varints.js';
 import { isApplicable } from './applicable.js';
 import { type Code, js } from './code.js';
-import { hasSlack, setAscii, setBytes, setVarint } from './runtime.js';
+import { hasOddBytes, hasSlack, setAscii, setBytes, setVarint } from './runtime.js';
 import { caseArms, convert, differs, gapSize, inWholeBytes, rigidSize, skippedBits } from './shared.js';
 import { Templates } from './templates.js';
 import type { WriteBody } from './write-body.js';
@@ -174,8 +175,9 @@ function writeString(codec: StringCodec, body: WriteBody, value: Code): void {
 }
 
 function strideOf(element: Codec): number | undefined {
-  const layouts = allParts(element).flatMap((part) => part.nested() ?? []);
-  return layouts.every((layout) => rigidSize(layout) !== undefined) ? element.measure().fixed : undefined;
+  const isRigid = (part: Codec): boolean =>
+    part.isRecord ? rigidSize(part.nested() as Layout) !== undefined : !(part instanceof CustomCodec);
+  return allParts(element).every(isRigid) ? element.measure().fixed : undefined;
 }
 
 function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
@@ -189,6 +191,11 @@ function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
   const list = body.unit.hasCursor ? body.hold(js`c.openList(${body.ref(codec)}, ${items})`) : undefined;
   const starts = lastBytes && body.hold(js`[]`);
   const index = body.unit.name('v');
+  const writeItem = (at: Code, item: Code): void => {
+    body.indexes.push(at);
+    writeValue(element, body, item);
+    body.indexes.pop();
+  };
   const { roomy } = body;
   const stride = body.unit.hasCursor ? undefined : strideOf(element);
   if (stride !== undefined) body.takeSome(js`${count} * ${stride}`);
@@ -198,7 +205,7 @@ function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
     const start = body.hold(js`p`);
     if (list) body.emit(js`${list}.key = ${list}.seen = ${index};`);
     if (starts) body.emit(js`${starts}.push(p);`);
-    writeValue(element, body, item);
+    writeItem(index, item);
     if (list) body.emit(js`${list}.seen++;`);
     if (codec.toEnd && element.measure().min === 0) body.giveUpIf(js`${body.position} === ${start}`);
     if (lastItem !== undefined) body.giveUpIf(js`!(${differs(body, item, lastItem)})`);
@@ -206,7 +213,7 @@ function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
   });
   body.roomy = roomy;
   if (list) body.emit(js`${list}.key = ${count};`);
-  if (lastItem !== undefined) writeValue(element, body, body.hold(body.ref(lastItem)));
+  if (lastItem !== undefined) writeItem(count, body.hold(body.ref(lastItem)));
   if (lastBytes && starts) {
     body.takeSome(js`${lastBytes.length}`);
     body.emit(js`b.set(${body.ref(lastBytes)}, p); p += ${lastBytes.length}; c.called = true;`);
@@ -278,6 +285,16 @@ function writeBytes(codec: BytesCodec, body: WriteBody, value: Code): void {
   ]);
 }
 
+function writeCustom(codec: CustomCodec, body: WriteBody, value: Code): void {
+  body.unit.isDirect = true;
+  body.align();
+  const output = body.hold(js`c.direct`);
+  body.emit(js`${output}.begin(${body.ref(codec)}, p, ${body.little()});
+    if (${body.ref(codec)}.everKept && ${body.ref(hasOddBytes)}(r)) ${output}.recall(r, ${body.keptKey(codec)});
+    ${body.ref(codec.contract)}.write(${output}, ${value});
+    p = ${output}.finish(p); b = c.bytes;`);
+}
+
 const templates = new Templates<[WriteBody, Code], void>()
   .on(FixedCodec, writeFixed)
   .on(IntegerCodec, writeInteger)
@@ -300,6 +317,7 @@ const templates = new Templates<[WriteBody, Code], void>()
   .on(Pointed, writeTarget)
   .on(StringCodec, writeString)
   .on(ArrayCodec, writeArray)
+  .on(CustomCodec, writeCustom)
   .on(RecordCodec, writeNested)
   .on(Limited, writeLimited)
   // The stored selector is taken to be right. If the value is of another case, that case's template gives up.

@@ -53,6 +53,15 @@ export interface TypeOutput extends TypeCursor {
   kept(): unknown;
 }
 
+/** `table` has keys and their objects in turn. A pass has so few that a `Map` would cost more. */
+export function sharedIn<Shared>(table: unknown[], key: unknown, make: () => Shared): Shared {
+  for (let index = 0; index < table.length; index += 2)
+    if (table[index] === key) return table[index + 1] as Shared;
+  const made = make();
+  table.push(key, made);
+  return made;
+}
+
 class Access<Inner extends Reader | Writer> {
   constructor(
     protected readonly cursor: Inner,
@@ -78,10 +87,8 @@ class Access<Inner extends Reader | Writer> {
   }
 
   shared<Shared>(key: unknown, make: () => Shared): Shared {
-    this.cursor.shared ??= new Map();
-    const { shared } = this.cursor;
-    if (!shared.has(key)) shared.set(key, make());
-    return shared.get(key) as Shared;
+    this.cursor.shared ??= [];
+    return sharedIn(this.cursor.shared, key, make);
   }
 
   get record(): unknown {

@@ -39,6 +39,8 @@ interface OddSpelling {
 
 export class CustomCodec extends UserValueCodec {
   readonly name: string;
+  /** Whether it has asked for more of its surroundings than its place in the bytes. */
+  needsStack = false;
 
   constructor(readonly contract: TypeContract<unknown>) {
     super();

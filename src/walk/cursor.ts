@@ -91,7 +91,7 @@ export class Cursor {
   span: Span | undefined = undefined;
   context: unknown = undefined;
   /** What custom types share during this pass. */
-  shared: Map<unknown, unknown> | undefined = undefined;
+  shared: unknown[] | undefined = undefined;
   draft: Draft | undefined = undefined;
   refer: Refer | undefined = undefined;
   builderOf: ((layout: Layout) => Builder | undefined) | undefined = undefined;

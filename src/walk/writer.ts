@@ -80,6 +80,8 @@ export class Writer extends Cursor {
   ignoresKept = false;
   /** Cleared by a pass that keeps its own limits, and so cannot tell what remains of one. */
   tracksRegions = true;
+  /** What compiled code hands to custom types. */
+  direct: unknown = undefined;
   guessCount = 0;
   builtCount = 0;
   /** Pointers' targets, checksums and open questions: what is finished only at a region's end. */
