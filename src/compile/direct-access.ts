@@ -1,4 +1,4 @@
-// What a custom type that keeps its own odd bytes sees in code without the walker's stack. If it asks for
+// What a custom type sees in code without the walker's stack. If it asks for
 // more than this can tell, its class is compiled again with the stack.
 import { asBytes, type BytesLike, copyOf, viewOf } from '../io/bytes.js';
 import { allParts } from '../struct/codec.js';
@@ -8,6 +8,7 @@ import { keep, kept, type Values } from '../struct/notes.js';
 import { reachableLayouts } from '../struct/reachable.js';
 import type { CustomCodec } from '../types/custom.js';
 import { sharedIn, type TypeInput, type TypeOutput } from '../types/custom-access.js';
+import { borrowWriter, giveBack } from '../walk/spare-writer.js';
 import type { Writer } from '../walk/writer.js';
 import { setBytes } from './runtime.js';
 import { GIVE_UP } from './unit.js';
@@ -75,7 +76,7 @@ abstract class Direct {
     if (size < 0 || size !== (this.codec.contract.size ?? size)) throw GIVE_UP;
   }
 
-  private needsStack(): never {
+  protected needsStack(): never {
     this.codec.needsStack = true;
     declarations.version++;
     throw GIVE_UP;
@@ -114,6 +115,20 @@ export class DirectInput extends Direct implements TypeInput {
     return this.at;
   }
 
+  /** Gives up unless writing the value would give the bytes that it was read from. */
+  checkSpelling(value: unknown, start: number): void {
+    const writer = borrowWriter();
+    const output = new DirectOutput(writer, 0, this.ancestry);
+    output.begin(this.codec, 0, this.littleEndian);
+    this.codec.contract.write(output, value);
+    const size = output.finish(0);
+    let same = size === this.at - start;
+    for (let index = 0; same && index < size; index++)
+      same = writer.bytes[index] === this.buffer[start + index];
+    giveBack(writer);
+    if (!same) throw GIVE_UP;
+  }
+
   keepOn(record: Values, key: string): void {
     this.codec.everKept = true;
     keep(record, key, this.toKeep?.data);
@@ -150,7 +165,7 @@ export class DirectInput extends Direct implements TypeInput {
 }
 
 export class DirectOutput extends Direct implements TypeOutput {
-  position = 0;
+  private at = 0;
   private odd: unknown = undefined;
 
   constructor(
@@ -163,7 +178,7 @@ export class DirectOutput extends Direct implements TypeOutput {
 
   begin(codec: CustomCodec, at: number, little: boolean): void {
     this.codec = codec;
-    this.position = at;
+    this.at = at;
     this.littleEndian = little;
     this.odd = undefined;
   }
@@ -174,17 +189,30 @@ export class DirectOutput extends Direct implements TypeOutput {
 
   /** Gives the position after a value that started at `start`. */
   finish(start: number): number {
-    this.checkSize(this.position - start);
-    return this.position;
+    this.checkSize(this.at - start);
+    return this.at;
+  }
+
+  /** A type without `keeps` writes each value aside, and so sees other bytes than these. */
+  private inPlace<Value>(value: Value): Value {
+    return this.codec.contract.keeps ? value : this.needsStack();
   }
 
   get buffer(): Uint8Array {
-    return this.writer.bytes;
+    return this.inPlace(this.writer.bytes);
+  }
+
+  get position(): number {
+    return this.inPlace(this.at);
+  }
+
+  override startOf(type: AnyClass): number | undefined {
+    return this.inPlace(super.startOf(type));
   }
 
   shared<Shared>(key: unknown, make: () => Shared): Shared {
     this.writer.shared ??= [];
-    return sharedIn(this.writer.shared, key, make);
+    return sharedIn(this.inPlace(this.writer.shared), key, make);
   }
 
   kept(): unknown {
@@ -193,13 +221,13 @@ export class DirectOutput extends Direct implements TypeOutput {
 
   byte(value: number): void {
     if (value !== (value & 0xff)) throw GIVE_UP;
-    this.writer.grow(this.position + 1)[this.position++] = value;
+    this.writer.grow(this.at + 1)[this.at++] = value;
   }
 
   bytes(value: BytesLike): void {
     const bytes = asBytes(value);
     if (!bytes) throw GIVE_UP;
-    setBytes(this.writer.grow(this.position + bytes.length), this.position, bytes);
-    this.position += bytes.length;
+    setBytes(this.writer.grow(this.at + bytes.length), this.at, bytes);
+    this.at += bytes.length;
   }
 }

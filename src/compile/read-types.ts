@@ -209,9 +209,10 @@ function readCustom(codec: CustomCodec, body: ReadBody): Code {
   body.align();
   body.emit(js`c.begin(${body.ref(codec)}, p, e, ${body.little()});`);
   const value = body.hold(js`${body.ref(codec.contract)}.read(c)`);
-  body.emit(
-    js`p = c.finish(p); if (c.toKeep !== undefined) c.keepOn(${body.record()}, ${body.keptKey(codec)});`,
-  );
+  if (codec.contract.keeps)
+    body.emit(js`if (c.toKeep !== undefined) c.keepOn(${body.record()}, ${body.keptKey(codec)});`);
+  else body.emit(js`c.checkSpelling(${value}, p);`);
+  body.emit(js`p = c.finish(p);`);
   return value;
 }
 

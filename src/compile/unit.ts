@@ -16,7 +16,19 @@ export function takesArgument(callback: (...args: never[]) => unknown, index: nu
   if (callback.length > index) return true;
   const source = Function.prototype.toString.call(callback);
   if (source.includes('[native code]')) return callback.length === 0;
-  return /=|\.\.\./.test(source.split(/=>|\)/, 1)[0]) || /\barguments\b/.test(source);
+  return hidesParameters(source) || /\barguments\b/.test(source);
+}
+
+/** Whether a function's parameter list has a default or a rest, outside any destructuring. In doubt it has. */
+function hidesParameters(source: string): boolean {
+  let depth = 0;
+  for (const [token] of source.matchAll(/=>|\.\.\.|[=()[\]{}'"`/]/g)) {
+    if ('([{'.includes(token)) depth++;
+    else if (')]}'.includes(token)) depth--;
+    else if (/['"`/]/.test(token) || (depth === 1 && token !== '=>')) return true;
+    if (depth === 0 && token !== ']') return false;
+  }
+  return true;
 }
 
 /** The functions for one class and everything inside it, in one direction. */

@@ -288,6 +288,7 @@ function writeBytes(codec: BytesCodec, body: WriteBody, value: Code): void {
 function writeCustom(codec: CustomCodec, body: WriteBody, value: Code): void {
   body.unit.isDirect = true;
   body.align();
+  if (!codec.contract.keeps) body.giveUpIfOdd(codec);
   const output = body.hold(js`c.direct`);
   body.emit(js`${output}.begin(${body.ref(codec)}, p, ${body.little()});
     if (${body.ref(codec)}.everKept && ${body.ref(hasOddBytes)}(r)) ${output}.recall(r, ${body.keptKey(codec)});

@@ -22,6 +22,7 @@ export abstract class UserValueCodec extends Codec {
 
   holds(value: unknown): boolean {
     const { example } = this;
+    if (typeof value !== 'object' && typeof value === typeof example) return value !== undefined;
     return value !== undefined && (example === undefined || tagOf(value) === tagOf(example));
   }
 

@@ -43,7 +43,7 @@ export function labelsText(wire: Uint8Array, start: number, end: number): string
     } else if (!isPlain(code)) return unusualLabelsText(wire, start, end);
     codes[at - start - 1] = code;
   }
-  return String.fromCharCode(...codes);
+  return String.fromCharCode.apply(null, codes);
 }
 
 function unusualLabelsText(wire: Uint8Array, start: number, end: number): string {

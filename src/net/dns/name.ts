@@ -19,22 +19,42 @@ const MOST_POINTERS = 128;
 /** Bounds the cost of a look-up. A message with more endings than this is only compressed a little less. */
 const MOST_ENDINGS = 1024;
 
+/** The text of `name` from `from` on, which takes `size` bytes without compression. */
+interface Ending {
+  readonly name: string;
+  readonly from: number;
+  readonly offset: number;
+  readonly size: number;
+}
+
+const textOf = ({ name, from }: Ending): string => (from === 0 ? name : name.slice(from));
+
 /**
  * The endings of a message's names so far, each where it first stood. Writing points at the longest that it
  * can. Reading fills the same table, to learn whether writing would make the same choice.
  */
 class Endings {
-  readonly texts: string[] = [];
-  readonly offsets: number[] = [];
-  readonly sizes: number[] = [];
+  readonly all: Ending[] = [];
   start: number | undefined = undefined;
 
-  add(text: string, at: number, size: number): void {
+  add(name: string, from: number, at: number, size: number): void {
     const offset = at - (this.start as number);
-    if (offset > FURTHEST_TARGET || this.texts.length === MOST_ENDINGS) return;
-    this.texts.push(text);
-    this.offsets.push(offset);
-    this.sizes.push(size);
+    if (offset <= FURTHEST_TARGET && this.all.length < MOST_ENDINGS)
+      this.all.push({ name, from, offset, size });
+  }
+
+  at(offset: number): Ending | undefined {
+    for (const ending of this.all) if (ending.offset === offset) return ending;
+    return undefined;
+  }
+
+  /** The one that reads as `name` does from `from` on. Texts are compared only where their lengths agree. */
+  like(name: string, from: number): Ending | undefined {
+    const length = name.length - from;
+    for (const ending of this.all) {
+      if (ending.name.length - ending.from === length && textOf(ending) === name.slice(from)) return ending;
+    }
+    return undefined;
   }
 }
 
@@ -45,8 +65,7 @@ function endingsAt(cursor: TypeInput | TypeOutput): Endings | undefined {
   if (start === undefined) return undefined;
   const endings = cursor.shared(Endings, newEndings);
   // One pass may cover several messages.
-  if (endings.start !== undefined && endings.start !== start)
-    for (const column of [endings.texts, endings.offsets, endings.sizes]) column.length = 0;
+  if (endings.start !== undefined && endings.start !== start) endings.all.length = 0;
   endings.start = start;
   return endings;
 }
@@ -65,17 +84,17 @@ const gathered = newWire();
  * The labels that a pointer leads to, and their size; or what is wrong. They have to lie before `limit`,
  * and each further pointer has to go further back, so that there can be no loop.
  */
-function follow(buffer: Uint8Array, start: number, target: number, limit: number): [string, number] | string {
+function follow(buffer: Uint8Array, start: number, target: number, limit: number): Ending | string {
   let size = 0;
   let floor = limit;
   for (let at = start + target, pointers = 0; at < floor && pointers < MOST_POINTERS; pointers++) {
     floor = at;
     for (; at < limit && buffer[at] > 0 && buffer[at] <= LONGEST_LABEL; at += buffer[at] + 1) {
       if (size + buffer[at] + 1 >= LONGEST_NAME) return `the name is longer than ${LONGEST_NAME} bytes`;
-      gathered.set(buffer.subarray(at, at + buffer[at] + 1), size);
-      size += buffer[at] + 1;
+      for (let index = at; index <= at + buffer[at]; index++) gathered[size++] = buffer[index];
     }
-    if (at < limit && buffer[at] === 0) return [labelsText(gathered, 0, size), size];
+    if (at < limit && buffer[at] === 0)
+      return { name: labelsText(gathered, 0, size), from: 0, offset: target, size };
     if (at + 1 >= limit || buffer[at] < POINTER) break;
     at = start + (((buffer[at] - POINTER) << 8) | buffer[at + 1]);
   }
@@ -102,27 +121,29 @@ function readName(input: TypeInput, compresses: boolean): string {
   const target = buffer[last] === 0 ? NO_TARGET : ((buffer[last] - POINTER) << 8) | buffer[last + 1];
   if (last === first && target === NO_TARGET) return '.';
   const endings = endingsAt(input);
-  let name = labelsText(buffer, first, last);
+  const labels = labelsText(buffer, first, last);
+  let name = labels;
   let size = last - first;
   let isOdd = false;
   if (target !== NO_TARGET) {
     if (!endings) return input.fail('a compressed name can be read only as part of its message', 'encoding');
-    const known = endings.offsets.indexOf(target);
-    const isKnown = known >= 0 && (endings.start as number) + target < first;
-    const ending = isKnown ? undefined : follow(buffer, endings.start as number, target, first);
+    const start = endings.start as number;
+    const known = start + target < first ? endings.at(target) : undefined;
+    const ending = known ?? follow(buffer, start, target, first);
     if (typeof ending === 'string') return input.fail(ending, 'encoding');
-    const text = ending ? ending[0] : endings.texts[known];
+    const text = textOf(ending);
     name = name && text ? `${name}.${text}` : name || text || '.';
-    size += ending ? ending[1] : endings.sizes[known];
+    size += ending.size;
     if (size >= LONGEST_NAME) input.fail(`the name is longer than ${LONGEST_NAME} bytes`, 'range');
-    isOdd = !isKnown || !compresses;
+    isOdd = !known || !compresses;
   }
   if (endings && compresses) {
+    // Without escapes, a label's text is as long as its bytes.
+    const isPlain = labels.length === last - first - 1 && !labels.includes('\\');
     for (let at = first, from = 0; at < last; at += buffer[at] + 1) {
-      if (at > first) from = nextLabel(name, from);
-      const text = name.slice(from);
-      if (endings.texts.includes(text)) isOdd = true;
-      else endings.add(text, at, size - (at - first));
+      if (at > first) from = isPlain ? at - first : nextLabel(labels, from);
+      if (endings.like(name, from)) isOdd = true;
+      else endings.add(name, from, at, size - (at - first));
     }
   }
   if (isOdd) input.keep({ name, literal: last - first, target } satisfies OddSpelling);
@@ -138,14 +159,14 @@ function putPointer(output: TypeOutput, target: number): void {
 
 function writeName(output: TypeOutput, given: unknown, compresses: boolean): void {
   if (typeof given !== 'string') output.fail("expected a name such as 'example.org'");
-  const name = given.endsWith('.') ? usualSpelling(given) : given;
+  const name = given[given.length - 1] === '.' ? usualSpelling(given) : given;
   const endings = endingsAt(output);
   const kept = output.kept() as OddSpelling | undefined;
   const odd = kept?.name === name ? kept : undefined;
   // Most names in an answer have come before, and need no second look.
-  const repeated = endings && compresses && !odd ? endings.texts.indexOf(name) : -1;
-  if (endings && repeated >= 0) {
-    putPointer(output, endings.offsets[repeated]);
+  const repeated = compresses && !odd ? endings?.like(name, 0) : undefined;
+  if (repeated) {
+    putPointer(output, repeated.offset);
     return;
   }
   const size = putLabels(name, wire);
@@ -153,19 +174,20 @@ function writeName(output: TypeOutput, given: unknown, compresses: boolean): voi
   const first = output.position;
   let target = NO_TARGET;
   let at = 0;
-  for (let from = 0; endings; at += wire[at] + 1, from = nextLabel(name, from)) {
-    const text = at < size ? name.slice(from) : '';
+  const isPlain = name.length === size - 1 && !name.includes('\\');
+  for (let from = 0; endings; at += wire[at] + 1, from = isPlain ? at : nextLabel(name, from)) {
     // An edit may have moved or changed what the pointer led to.
     if (at === odd?.literal && odd.target !== NO_TARGET) {
       const ending = follow(output.buffer, endings.start as number, odd.target, first);
-      if (typeof ending !== 'string' && ending[0] === text) target = odd.target;
+      if (typeof ending !== 'string' && ending.name === (at < size ? name.slice(from) : ''))
+        target = odd.target;
     }
     if (target !== NO_TARGET || at === size) break;
     if (!compresses) continue;
-    const known = endings.texts.indexOf(text);
-    if (known < 0) endings.add(text, first + at, size - at);
+    const known = from > 0 || odd ? endings.like(name, from) : undefined;
+    if (!known) endings.add(name, from, first + at, size - at);
     else if (at >= (odd?.literal ?? 0)) {
-      target = endings.offsets[known];
+      target = known.offset;
       break;
     }
   }
