@@ -1,13 +1,15 @@
 // Every DNS message of the shared captures that dns-packet reads and writes too.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
 import dnsPacket from 'dns-packet';
-import { Dns, DnsType, parseCapture, Udp } from 'wirestruct/net';
-import { CAPTURES } from './process.js';
+import { Dns, DnsType, Udp } from 'wirestruct/net';
+import { sharedFrames } from './frames.js';
 import { duration, keep, printTable, race, times } from './timing.js';
 
 /** What both libraries can be asked about a message. */
-function gist(id: unknown, ...sections: ({ name: string; data?: unknown; type: string | number }[] | undefined)[]) {
+function gist(
+  id: unknown,
+  ...sections: ({ name: string; data?: unknown; type: string | number }[] | undefined)[]
+) {
   const named = ['A', 'NS', 'CNAME', 'PTR'];
   const data = ({ type, data }: { type: string | number; data?: unknown }) =>
     named.some((name) => type === name || type === DnsType[name as 'A']) ? data : undefined;
@@ -30,9 +32,7 @@ function bothAgree(bytes: Buffer): boolean {
 }
 
 function allMessages(): Buffer[] {
-  return readdirSync(CAPTURES)
-    .filter((name) => /\.pcap(ng)?$/.test(name))
-    .flatMap((name) => [...parseCapture(readFileSync(CAPTURES + name))])
+  return sharedFrames()
     .filter(({ packet }) => packet.get(Udp))
     .flatMap(({ packet }) => packet.get(Dns)?.toBytes({ recompute: false }) ?? [])
     .map((bytes) => Buffer.from(bytes));
@@ -43,7 +43,8 @@ export async function dns(): Promise<void> {
   const messages = all.filter(bothAgree);
   const records = messages.map((bytes) => Dns.parse(bytes));
   const objects = messages.map((bytes) => dnsPacket.decode(bytes));
-  for (const [index, record] of records.entries()) assert.deepEqual(Buffer.from(record.toBytes()), messages[index]);
+  for (const [index, record] of records.entries())
+    assert.deepEqual(Buffer.from(record.toBytes()), messages[index]);
 
   const results = {
     decode: await race({
@@ -56,8 +57,16 @@ export async function dns(): Promise<void> {
     }),
   };
   const each = (total: number) => duration(total / messages.length);
-  printTable(`DNS: the ${messages.length} of ${all.length} messages that dns-packet reads and writes rightly`, [
-    ['A message', 'wirestruct', 'dns-packet', 'As fast'],
-    ...Object.entries(results).map(([job, { wirestruct, peer }]) => [job, each(wirestruct), each(peer), times(peer / wirestruct)]),
-  ]);
+  printTable(
+    `DNS: the ${messages.length} of ${all.length} messages that dns-packet reads and writes rightly`,
+    [
+      ['A message', 'wirestruct', 'dns-packet', 'As fast'],
+      ...Object.entries(results).map(([job, { wirestruct, peer }]) => [
+        job,
+        each(wirestruct),
+        each(peer),
+        times(peer / wirestruct),
+      ]),
+    ],
+  );
 }

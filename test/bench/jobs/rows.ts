@@ -81,16 +81,14 @@ function writeByHand({ rows }: typeof values) {
 }
 
 // typed-binary has no f64, so it sits this one out.
-const parser = new Parser()
-  .uint16be('count')
-  .array('rows', {
-    length: 'count',
-    type: new Parser()
-      .uint32be('id')
-      .uint8('nameLength')
-      .string('name', { length: 'nameLength' })
-      .doublebe('score'),
-  });
+const parser = new Parser().uint16be('count').array('rows', {
+  length: 'count',
+  type: new Parser()
+    .uint32be('id')
+    .uint8('nameLength')
+    .string('name', { length: 'nameLength' })
+    .doublebe('score'),
+});
 const restructured = new r.Struct({
   count: r.uint16be,
   rows: new r.Array(

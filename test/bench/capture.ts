@@ -1,0 +1,84 @@
+// Dissects a large capture through to DNS, beside tshark printing the same fields.
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { appendFileSync, closeSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { LinkType, writeCapture } from 'wirestruct/net';
+import { sharedFrames } from './frames.js';
+import { ROOT, SCRATCH, timed } from './process.js';
+import { duration, printTable, times } from './timing.js';
+
+const SIZE = 200e6;
+const PCAP_HEADER_SIZE = 24;
+const FILE = `${SCRATCH}/large.pcap`;
+const OUTPUT = `${SCRATCH}/fields.tsv`;
+
+const FIELDS = ['frame.number', 'ip.src', 'ipv6.src', 'udp.dstport', 'dns.qry.name'];
+// What tshark does across frames is switched off, as wirestruct does none of it.
+const STATEFUL = [
+  'ip.defragment',
+  'ipv6.defragment',
+  'tcp.desegment_tcp_streams',
+  'tcp.analyze_sequence_numbers',
+];
+const TSHARK = [
+  '-n',
+  '-r',
+  FILE,
+  '-T',
+  'fields',
+  '-E',
+  'occurrence=f',
+  ...FIELDS.flatMap((field) => ['-e', field]),
+  ...STATEFUL.flatMap((option) => ['-o', `${option}:FALSE`]),
+];
+
+/** Repeats every Ethernet frame of the shared captures, and gives the number of frames. */
+function makeCapture(): number {
+  const frames = sharedFrames().filter(({ linkType }) => linkType === LinkType.Ethernet);
+  const once = writeCapture(frames, { format: 'pcap' });
+  const rounds = Math.ceil(SIZE / once.length);
+  writeFileSync(FILE, once);
+  for (let round = 1; round < rounds; round++) appendFileSync(FILE, once.subarray(PCAP_HEADER_SIZE));
+  return frames.length * rounds;
+}
+
+function run(output: string, command: string, ...args: string[]) {
+  const descriptor = openSync(output, 'w');
+  let stderr = '';
+  const time = timed(() => {
+    const result = spawnSync(command, args, {
+      cwd: ROOT,
+      stdio: ['ignore', descriptor, 'pipe'],
+      encoding: 'utf8',
+    });
+    assert.equal(result.status, 0, `${command} failed: ${result.error ?? result.stderr}`);
+    stderr = result.stderr;
+  });
+  closeSync(descriptor);
+  return { time, memory: `${Math.round(Number(stderr) / 1e6)} MB` };
+}
+
+export function capture(): void {
+  const count = makeCapture();
+  const dissect = (output: string, repeats: number) =>
+    run(output, process.execPath, 'test/bench/dissect.mjs', FILE, String(repeats));
+  const lines = () => readFileSync(OUTPUT, 'utf8').trimEnd().split('\n');
+  const ours = dissect(OUTPUT, 1);
+  const ourLines = lines();
+  const theirs = run(OUTPUT, 'tshark', ...TSHARK);
+  const theirLines = lines();
+  const tenfold = dissect('/dev/null', 10);
+  rmSync(FILE);
+  rmSync(OUTPUT);
+
+  assert.deepEqual([ourLines.length, theirLines.length], [count, count]);
+  const differing = ourLines.filter((line, index) => line.trimEnd() !== theirLines[index].trimEnd());
+  // The two spell a few names differently, and tshark also reads the start of a message that is cut short.
+  assert.ok(differing.length < count / 100, `${differing.length} lines differ, such as: ${differing[0]}`);
+  printTable(`Capture: ${count} frames, of which ${count - differing.length} print the same line`, [
+    ['', 'Time', 'Peak memory', 'As fast as tshark'],
+    ['tshark, 200 MB', duration(theirs.time), '', ''],
+    ['wirestruct, 200 MB', duration(ours.time), ours.memory, times(theirs.time / ours.time)],
+    ['wirestruct, 2 GB', duration(tenfold.time), tenfold.memory, ''],
+  ]);
+}
