@@ -47,6 +47,7 @@ export { computed } from './types/computed.js';
 export { defineType, type TypeContract } from './types/custom.js';
 export type { TypeInput, TypeOutput } from './types/custom-access.js';
 export { f16, f32, f64 } from './types/floats.js';
+export type { Accepts } from './types/input.js';
 export { i8, i16, i24, i32, i64, u8, u16, u24, u32, u64 } from './types/integers.js';
 export { struct } from './types/limited.js';
 export { map } from './types/map.js';

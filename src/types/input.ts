@@ -9,6 +9,19 @@ export interface Named<Name> {
   readonly [names]?: Name;
 }
 
+declare const other: unique symbol;
+
+/** Carries the other inputs of a property's type. Nothing of it exists at run time. */
+export interface Besides<Other> {
+  readonly [other]?: Other;
+}
+
+/**
+ * The type of a property for which `create` also takes other input, which the field's `normalize` converts.
+ * @example \@rest({ normalize: textAsBytes }) body!: Accepts<Uint8Array, string>;
+ */
+export type Accepts<Value, Other> = Value & Besides<Other>;
+
 /** Tells a record from other objects without comparing it to the whole of `Struct`, which would be circular. */
 export interface AnyRecord {
   toBytes: unknown;
@@ -46,19 +59,29 @@ type EnumNames<Value> =
       ? `${number}` extends `${Value}`
         ? never
         : number extends Value
-          ? string
+          ? typeof other extends keyof Value
+            ? never
+            : string
           : never
       : never;
 
+type OtherInput<Value> =
+  Value extends Besides<infer Other> ? (typeof other extends keyof Value ? Other : never) : never;
+
+/** `Init` of a class without fields, such as `Struct` itself, would take any primitive. */
+type NestedInit<Value> = [DataKeys<Value>] extends [never] ? Record<string, unknown> : Init<Value>;
+
 /** What `create` takes for a property of this type. */
-export type Input<Value> = Value extends boolean
+export type Input<Value> = UsualInput<Value> | OtherInput<Value>;
+
+type UsualInput<Value> = Value extends boolean
   ? Value | 0 | 1
   : Value extends number | bigint
     ? Value | EnumNames<Value>
     : Value extends Uint8Array
       ? BytesLike | readonly number[]
       : Value extends AnyRecord
-        ? Value | Init<Value> | (Value extends { toNumber(): number } ? number | bigint : never)
+        ? Value | NestedInit<Value> | (Value extends { toNumber(): number } ? number | bigint : never)
         : Value extends readonly (infer Item)[]
           ? number extends Value['length']
             ? readonly Input<Item>[] | (Item extends number ? ArrayLike<number> & ArrayBufferView : never)

@@ -23,7 +23,7 @@ describe.each(DIALECTS)('with $dialect decorators', ({ options }) => {
   describe.each([5, 7] as const)('and TypeScript %i', (version) => {
     test('the fixtures, the manual and the examples compile, and every mistake is an error', () => {
       const include = ['behaviour.ts', 'decorated.ts', 'defined.ts', 'mistakes.ts', 'manual', 'examples'];
-      expect(errorsIn(version, include, { ...options, declaration: true })).toBe('');
+      expect(errorsIn(version, include, { ...options, target: 'es2023', declaration: true })).toBe('');
     });
   });
 
