@@ -1,0 +1,51 @@
+// Reads a command line, and words its mistakes.
+import { parseArgs } from 'node:util';
+import { quote } from '../io/printable.js';
+import { suggest } from '../struct/fault.js';
+import { UsageError } from './failure.js';
+
+/** For each option's name, whether it takes a value. */
+type Options = Readonly<Record<string, 'string' | 'boolean'>>;
+
+type Values<Known extends Options> = { [Name in keyof Known]?: Known[Name] extends 'string' ? string : true };
+
+/** Splits the words after a command's name into its options and at most `most` operands. */
+export function readArguments<const Known extends Options>(
+  args: string[],
+  known: Known,
+  most: number,
+): { options: Values<Known>; operands: string[] } {
+  const types = Object.fromEntries(Object.entries(known).map(([name, type]) => [name, { type }]));
+  const { values, positionals, tokens } = parseArgs({ args, options: types, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue;
+    const { name, rawName, value, inlineValue } = token;
+    if (!Object.hasOwn(known, name)) {
+      const names = [...Object.keys(known), 'help'].map((own) => `--${own}`);
+      throw new UsageError(`there is no option ${quote(rawName)}; ${suggest(rawName, names)}`);
+    }
+    if (known[name] === 'boolean' && value !== undefined) throw new UsageError(`${rawName} takes no value`);
+    if (known[name] === 'string' && (value === undefined || (!inlineValue && value.startsWith('--'))))
+      throw new UsageError(`${rawName} needs a value`);
+  }
+  if (positionals.length > most) throw new UsageError(`${quote(positionals[most])} is one argument too many`);
+  return { options: values as Values<Known>, operands: positionals };
+}
+
+/** The value of an option that has to be one of a few. */
+export function oneOf<const Allowed extends string | number>(
+  option: string,
+  text: string | undefined,
+  allowed: readonly Allowed[],
+): Allowed | undefined {
+  const value = allowed.find((own) => String(own) === text);
+  if (text === undefined || value !== undefined) return value;
+  throw new UsageError(`--${option} is one of ${allowed.join(', ')}, not ${quote(text)}`);
+}
+
+/** The value of an option that counts something. */
+export function countOf(option: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new UsageError(`--${option} is a whole number above 0, not ${quote(text)}`);
+}

@@ -1,0 +1,145 @@
+// Lines of JSON back to a capture. What they carry of the file is read again, so that it is known to fit.
+import { isDeepStrictEqual } from 'node:util';
+import { ParseError, type WriteOptions } from '../index.js';
+import { quote } from '../io/printable.js';
+import type { Piece, StoredFrame } from '../net/capture/frame.js';
+import { PcapRecord } from '../net/capture/pcap.js';
+import { CaptureDecoder } from '../net/capture/read.js';
+import { type Frame, Packet, parseCapture, writeCapture } from '../net/index.js';
+import { describe, suggest } from '../struct/fault.js';
+import { PROTOCOLS } from './classes.js';
+import { bytesAt, READ_BYTES } from './edits.js';
+import { AROUND, isCapture, START_ANEW } from './frame-lines.js';
+import { withFrame } from './frame-record.js';
+import type { JsonObject } from './json-objects.js';
+
+const FRAME_KEYS = ['frame', 'timestampNs', 'linkType', 'originalLength', AROUND];
+const KEYS = [...FRAME_KEYS, 'layers', READ_BYTES];
+const AS_STORED = { recompute: false };
+
+/** A frame that has not been placed in a file. Without a link type, its packet chooses one. */
+type Wanted = Partial<StoredFrame> & Pick<StoredFrame, 'data'>;
+
+function wholeNumber(json: JsonObject, key: string): bigint | undefined {
+  const value = json[key];
+  if (value === undefined) return undefined;
+  if (Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d+$/.test(value)))
+    return BigInt(value as string);
+  throw new Error(`"${key}" is a whole number, in quotes if it is large, not ${describe(value)}`);
+}
+
+function smallNumber(json: JsonObject, key: string): number | undefined {
+  const value = wholeNumber(json, key);
+  return value === undefined ? undefined : Number(value);
+}
+
+function aroundOf(json: JsonObject): Uint8Array[] | undefined {
+  const around = json[AROUND];
+  if (around === undefined) return undefined;
+  if (Array.isArray(around) && around.length === 2) return around.map((hex) => bytesAt(AROUND, hex));
+  throw new Error(`"${AROUND}" is two strings of hex, not ${describe(around)}`);
+}
+
+const sameFrame = (a: StoredFrame, b: StoredFrame): boolean =>
+  a.timestampNs === b.timestampNs &&
+  a.originalLength === b.originalLength &&
+  Buffer.compare(a.data, b.data) === 0;
+
+export class CaptureBuilder {
+  private readonly decoder = new CaptureDecoder(Infinity);
+  /** The first line decides: bare packets, the file that the lines came from, or a new one. */
+  private mode: 'packets' | 'same' | 'new' | undefined;
+  /** The last frame's record or block, which a frame without one is modelled on. */
+  private model: Piece | undefined;
+
+  constructor(private readonly options: WriteOptions) {}
+
+  bytesOf(json: JsonObject): Uint8Array {
+    if (json.layers === undefined)
+      throw new Error('this is no frame, as it has no "layers"; for a record, give --as CLASS');
+    const unknown = Object.keys(json).find((key) => !KEYS.includes(key));
+    if (unknown !== undefined) throw new Error(`a frame has no ${quote(unknown)}; ${suggest(unknown, KEYS)}`);
+    const around = aroundOf(json);
+    const read = json[READ_BYTES] === undefined ? undefined : bytesAt(READ_BYTES, json[READ_BYTES]);
+    const isFrame = FRAME_KEYS.some((key) => key in json);
+    this.mode ??= around && isCapture(around[0]) ? 'same' : isFrame ? 'new' : 'packets';
+    if (this.mode === 'packets' && isFrame) throw new Error('a frame of a capture follows bare packets');
+    const wanted = this.wanted(json, read);
+    if (this.mode === 'packets') return wanted.data;
+    if (this.mode === 'new' || !around) return this.added(wanted, json);
+    if (!read) throw new Error(`"${AROUND}" needs "${READ_BYTES}"; keep both or neither`);
+    return this.restored(wanted, Buffer.concat([around[0], read, around[1]]));
+  }
+
+  private wanted(json: JsonObject, read: Uint8Array | undefined): Wanted {
+    const linkType = smallNumber(json, 'linkType');
+    const length = smallNumber(json, 'originalLength');
+    const first = linkType ?? PROTOCOLS.get((json.layers as { layer: string }[] | null)?.[0]?.layer ?? '');
+    const before = read && Packet.parse(read, first, { originalLength: length }).toJSON().layers;
+    const isUnchanged = read && isDeepStrictEqual(before, json.layers);
+    const data = isUnchanged ? read : Packet.fromJSON(json, this.options).toBytes(this.options);
+    // What a capture cut off is still missing after an edit.
+    const originalLength =
+      length === undefined || !read ? undefined : Math.max(0, length + data.length - read.length);
+    return {
+      data,
+      linkType,
+      originalLength: isUnchanged ? length : originalLength,
+      timestampNs: wholeNumber(json, 'timestampNs'),
+    };
+  }
+
+  /** The pieces of bytes that are whole pieces, one of them with a frame. */
+  private read(bytes: Uint8Array): [pieces: Piece[], holder: Piece, frame: Frame] {
+    let reason = 'it is not one frame';
+    try {
+      const pieces = [...this.decoder.push(bytes)];
+      this.decoder.end();
+      const [holder, ...more] = pieces.filter(({ frame }) => frame);
+      if (holder?.frame && more.length === 0) return [pieces, holder, holder.frame];
+    } catch (error) {
+      if (!(error instanceof ParseError)) throw error;
+      reason = error.message;
+    }
+    throw new Error(`"${AROUND}" and "${READ_BYTES}" do not fit the lines before (${reason}); ${START_ANEW}`);
+  }
+
+  private restored(wanted: Wanted, bytes: Uint8Array): Uint8Array {
+    const [pieces, holder, frame] = this.read(bytes);
+    this.model = holder;
+    const {
+      data,
+      linkType = frame.linkType,
+      timestampNs = frame.timestampNs,
+      originalLength = data.length,
+    } = wanted;
+    if (linkType !== frame.linkType)
+      throw new Error(`the file has link type ${frame.linkType} here, not ${linkType}; ${START_ANEW}`);
+    const edited = { data, linkType, timestampNs, originalLength };
+    if (sameFrame(frame, edited)) return bytes;
+    return Buffer.concat(
+      pieces.map((piece) =>
+        piece === holder ? withFrame(piece, edited, true) : piece.record.toBytes(AS_STORED),
+      ),
+    );
+  }
+
+  private added(wanted: Wanted, json: JsonObject): Uint8Array {
+    const { model } = this;
+    const packet = wanted.linkType === undefined ? Packet.fromJSON(json, this.options) : undefined;
+    const file = (): Uint8Array => writeCapture([{ ...wanted, packet }], { format: 'pcapng' });
+    const {
+      data,
+      timestampNs = 0n,
+      originalLength = data.length,
+      linkType = [...parseCapture(file())][0].linkType,
+    } = wanted;
+    const frame = { data, timestampNs, originalLength, linkType };
+    if (model?.frame?.linkType === linkType) return withFrame(model, frame, false);
+    if (model?.record instanceof PcapRecord)
+      throw new Error(`a pcap file has only one link type; ${START_ANEW}`);
+    const section = file();
+    this.model = this.read(section)[1];
+    return section;
+  }
+}

@@ -1,0 +1,41 @@
+// Finds the class that a command line names: `Ipv4`, `./my.ts:Header`, or a module that has only one.
+import { Struct, type StructClass } from '../index.js';
+import { quote } from '../io/printable.js';
+import * as net from '../net/index.js';
+import { suggest } from '../struct/fault.js';
+import { UsageError } from './failure.js';
+import { isModule, loadModules } from './modules.js';
+
+const classesIn = (exports: object): Map<string, StructClass> =>
+  new Map(Object.entries(exports).filter(([, value]) => value?.prototype instanceof Struct));
+
+/** The classes of `wirestruct/net`, by name. */
+export const PROTOCOLS: ReadonlyMap<string, StructClass> = classesIn(net);
+
+function protocol(name: string): StructClass {
+  const found = [...PROTOCOLS].find(([own]) => own.toLowerCase() === name.toLowerCase());
+  if (found) return found[1];
+  const hint = suggest(name, [...PROTOCOLS.keys()]);
+  throw new UsageError(`there is no protocol ${quote(name)} (a class of your own is FILE.ts:NAME); ${hint}`);
+}
+
+async function exported(file: string, name: string | undefined): Promise<StructClass> {
+  const [exports] = await loadModules([file]);
+  const classes = classesIn(exports);
+  const names = [...classes.keys()];
+  const found = classes.get(name ?? (names.length === 1 ? names[0] : 'default'));
+  if (found) return found;
+  if (names.length === 0) throw new UsageError(`${file} exports no class that extends Struct`);
+  if (name === undefined)
+    throw new UsageError(`say which class, as in ${file}:NAME; it has ${names.join(', ')}`);
+  throw new UsageError(`${file} exports no Struct class ${quote(name)}; ${suggest(name, names)}`);
+}
+
+export async function findClass(text: string): Promise<StructClass> {
+  // A Windows path has a colon of its own.
+  const [, file = text, name] = /^(.+):([^:\\/]+)$/.exec(text) ?? [];
+  const type = isModule(file) ? await exported(file, name) : protocol(text);
+  // A mistake in the declaration shows here, and is not blamed on the input.
+  void type.fields;
+  return type;
+}

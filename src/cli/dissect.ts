@@ -1,0 +1,160 @@
+import {
+  type Endian,
+  fromHex,
+  internetChecksum,
+  ParseError,
+  type Struct,
+  type StructClass,
+} from '../index.js';
+import { CaptureDecoder } from '../net/capture/read.js';
+import { Ethernet, Ipv4, Ipv6, Packet } from '../net/index.js';
+import { countOf, oneOf, readArguments } from './arguments.js';
+import { findClass, PROTOCOLS } from './classes.js';
+import { UsageError, within } from './failure.js';
+import { FrameLines, isCapture, packetLine } from './frame-lines.js';
+import { type Chunks, type Input, inputOf, isGzip, openInput, peek, unzipped } from './input.js';
+import { Output } from './output.js';
+import { Progress } from './progress.js';
+import { recordLine } from './record-lines.js';
+import { Summaries } from './summary.js';
+import { wholeText } from './text.js';
+
+const OPTIONS = {
+  hex: 'string',
+  as: 'string',
+  tree: 'boolean',
+  hexdump: 'boolean',
+  json: 'boolean',
+  full: 'boolean',
+  count: 'string',
+  endian: 'string',
+  'no-verify': 'boolean',
+} as const;
+
+/** Whoever asks for the tree wants all of a packet's options and answers. */
+const USUAL = { maxItems: 100 };
+const FULL = {
+  depth: Infinity,
+  maxItems: Infinity,
+  maxBytes: Infinity,
+  maxStringLength: Infinity,
+  width: Infinity,
+};
+
+/** One run of the command. */
+interface Job {
+  readonly output: Output;
+  readonly progress: Progress;
+  readonly json: boolean;
+  readonly most: number;
+  /** The tables or dumps that were asked for; empty for none. */
+  views(subject: Struct | Packet): string;
+}
+
+async function hexInput(text: string): Promise<Input & { bytes: Uint8Array }> {
+  const name = text === '-' ? 'standard input' : '--hex';
+  try {
+    const bytes = fromHex(text === '-' ? await wholeText(openInput('-').chunks) : text);
+    if (bytes.length === 0) throw new Error('there are no bytes in it');
+    return { ...inputOf(name, bytes), bytes };
+  } catch (error) {
+    throw within(name, error);
+  }
+}
+
+async function showFrames({ output, progress, json, most, views }: Job, source: Chunks): Promise<void> {
+  const [start, chunks] = await peek(source, 4);
+  if (start.length === 0) throw new Error('it is empty');
+  if (!isCapture(start))
+    throw new Error(
+      'this is not a pcap or pcapng capture; for other bytes give --as CLASS, and for hex text --hex -',
+    );
+  const decoder = new CaptureDecoder();
+  const [lines, summaries] = [new FrameLines(), new Summaries()];
+  try {
+    for await (const chunk of output.between(chunks)) {
+      for (const piece of decoder.push(chunk)) {
+        const { frame } = piece;
+        if (frame) progress.count++;
+        if (json) output.add(lines.take(piece, progress.count));
+        else if (frame) output.add(summaries.lineOf(frame, progress.count) + views(frame.packet));
+        if (progress.count === most) return;
+        if (output.isFull) await output.flush();
+      }
+    }
+    decoder.end();
+  } finally {
+    output.add(lines.end());
+  }
+}
+
+/** `tcpdump -x` leaves out the link layer. An IP header gives itself away by its checksum or its length. */
+function firstLayerOf(bytes: Uint8Array): StructClass {
+  const header = bytes.subarray(0, (bytes[0] & 15) * 4);
+  if (bytes[0] >> 4 === 4 && header.length >= 20 && internetChecksum(header) === 0) return Ipv4;
+  return bytes[0] >> 4 === 6 && bytes[4] * 256 + bytes[5] === bytes.length - 40 ? Ipv6 : Ethernet;
+}
+
+function showPacket({ output, json, views }: Job, bytes: Uint8Array): void {
+  const packet = Packet.parse(bytes, firstLayerOf(bytes));
+  if (packet.layers.length === 0)
+    throw within('this is not an Ethernet or IP packet, so give --as CLASS', packet.errors[0]);
+  output.add(json ? packetLine(packet, bytes) : `${packet.summary()}\n${views(packet)}`);
+}
+
+async function showRecords(
+  job: Job,
+  type: StructClass,
+  records: AsyncIterable<Struct>,
+  endian?: Endian,
+): Promise<void> {
+  const { output, progress, json, most, views } = job;
+  const isProtocol = [...PROTOCOLS.values()].includes(type);
+  try {
+    for await (const record of records) {
+      if (json) output.add(`${recordLine(type, record, { endian })}\n`);
+      else {
+        // A protocol's payload says more as layers than as bytes.
+        const packet = isProtocol ? Packet.parse(record.toBytes({ recompute: false }), type) : undefined;
+        output.add(views(packet && packet.layers.length > 1 ? packet : record));
+      }
+      if (++progress.count === most) return;
+      if (output.isFull) await output.flush();
+    }
+  } catch (error) {
+    throw error instanceof ParseError && progress.count > 0
+      ? within(`record ${progress.count + 1}`, error)
+      : error;
+  }
+}
+
+export async function dissect(args: string[]): Promise<void> {
+  const { options, operands } = readArguments(args, OPTIONS, 1);
+  const { hex, json = false, hexdump, tree = options.as !== undefined && !hexdump } = options;
+  if (operands.length + (hex === undefined ? 0 : 1) !== 1)
+    throw new UsageError('dissect needs one input: a file, - for standard input, or --hex TEXT');
+  if (json && (options.tree || hexdump)) throw new UsageError('--json cannot go with --tree or --hexdump');
+  if (options.as === undefined && options.endian !== undefined)
+    throw new UsageError('--endian needs --as CLASS');
+  const endian = oneOf('endian', options.endian, ['big', 'little']);
+  const most = countOf('count', options.count) ?? Infinity;
+  const type = options.as === undefined ? undefined : await findClass(options.as);
+  const pasted = hex === undefined ? undefined : await hexInput(hex);
+  const input = pasted ?? openInput(operands[0]);
+  const progress = new Progress(type ? 'record' : 'frame', input.size);
+  const output = new Output(progress);
+  const room = options.full ? FULL : USUAL;
+  const views = (subject: Struct | Packet): string =>
+    (tree ? `${subject.inspect(room)}\n\n` : '') + (hexdump ? `${subject.hexdump(room)}\n\n` : '');
+  const job = { output, progress, json, most, views };
+  const chunks = progress.through(input.chunks);
+  await output.of(input.name, async () => {
+    if (type) {
+      // A whole file may be one record, as an archive is.
+      const limits = { recordSize: Math.max(2 ** 26, input.size ?? 0) };
+      const records = type.stream(output.between(chunks), { endian, limits, verify: !options['no-verify'] });
+      await showRecords(job, type, records, endian);
+    } else if (pasted && !isCapture(pasted.bytes) && !isGzip(pasted.bytes)) showPacket(job, pasted.bytes);
+    else await showFrames(job, unzipped(chunks));
+  });
+}

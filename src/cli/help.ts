@@ -1,0 +1,40 @@
+/** What `--help` prints. */
+export const HELP = `Look at binary data, and build it from JSON.
+
+Usage:
+  wirestruct dissect FILE | - | --hex TEXT  [options]
+  wirestruct build [FILE | -]  [options]
+  wirestruct diagram CLASS  [--bits 8|16|32|64]
+  wirestruct repl [MODULE...]
+  wirestruct --help | --version
+
+CLASS is a protocol, such as Ipv4, or a class of your own, such as ./my.ts:Header.
+
+dissect prints a line for each frame of a pcap or pcapng file, which may be gzipped.
+  --hex TEXT      read hex or a pasted dump instead; --hex - takes it from standard input
+  --as CLASS      read the input as records of this class, and print their tables
+  --tree          print the fields
+  --hexdump       print the bytes, field by field
+  --json          print a line of JSON for each frame or record, which build takes back
+  --full          with --tree or --hexdump, do not shorten long values and arrays
+  --count N       stop after N frames or records
+  --endian ORDER  with --as, big or little, for a class that declares neither
+  --no-verify     with --as, accept wrong checksums
+
+build turns JSON objects into bytes, and works out their lengths and checksums.
+  --as CLASS      each object is a record of this class; otherwise a frame or packet
+  --hex           print a line of hex for each object, as it does on a terminal
+  --endian ORDER  as for dissect
+  --no-recompute  write lengths and checksums as the JSON gives them
+
+diagram draws a class as RFCs do.
+
+repl starts Node's REPL with the DSL, the protocols and your modules' exports loaded.
+
+Examples:
+  wirestruct dissect dns.pcap.gz --tree --count 1
+  wirestruct dissect --hex '03 07 00 04' --as Eap
+  wirestruct dissect in.pcap --json | sed 's/example.org/example.com/g' | wirestruct build > out.pcap
+
+The exit code is 0 for success, 1 for input that cannot be used, and 2 for a wrong command line.
+`;
