@@ -210,7 +210,9 @@ property('any chunking gives the same records', (trial) => {
 property('sizes and offsets agree with the bytes', (trial) => {
   const { specimen, type, record, bytes } = trial;
   expect(record.byteLength()).toBe(bytes.length);
-  expect(type.fixedSize ?? bytes.length).toBe(bytes.length);
+  // Targets may lie past a record's size.
+  const size = specimen.pointers ? type.read(bytes).end : bytes.length;
+  expect(type.fixedSize ?? size).toBe(size);
   const places = (root: Struct) =>
     [...root.field().walk()].map((ref) => [ref.path, ref.absOffset, ref.bitSize]);
   if (!specimen.embeds) expect(places(type.parse(bytes))).toEqual(places(record));
