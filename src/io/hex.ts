@@ -9,13 +9,30 @@ export function hexPair(byte: number): string {
   return PAIRS[byte];
 }
 
+/** Joining strings costs an object for each byte, which pays only for a few. */
+const LONGEST_JOINED = 64;
+const DIGITS = '0123456789abcdef';
+let decoder: InstanceType<typeof TextDecoder> | undefined;
+
+function decodedHex(bytes: Uint8Array): string {
+  const codes = new Uint8Array(bytes.length * 2);
+  for (let index = 0; index < bytes.length; index++) {
+    codes[index * 2] = DIGITS.charCodeAt(bytes[index] >> 4);
+    codes[index * 2 + 1] = DIGITS.charCodeAt(bytes[index] & 15);
+  }
+  decoder ??= new TextDecoder();
+  return decoder.decode(codes);
+}
+
 /**
  * Spells bytes as lower-case hex.
  * @example toHex(Uint8Array.of(1, 255)) // '01ff'
  */
 export function toHex(bytes: BytesLike): string {
+  const input = inputBytes(bytes);
+  if (input.length > LONGEST_JOINED) return decodedHex(input);
   let text = '';
-  for (const byte of inputBytes(bytes)) text += PAIRS[byte];
+  for (let index = 0; index < input.length; index++) text += PAIRS[input[index]];
   return text;
 }
 

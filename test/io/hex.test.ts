@@ -7,6 +7,11 @@ import { needTools, runTool, scratchFolder } from '../support/tools.js';
 
 const read = (text: string) => toHex(fromHex(text));
 
+test.for([0, 1, 64, 65, 1000])('toHex of %i bytes agrees with Node', (length) => {
+  const bytes = Uint8Array.from({ length }, (_, index) => index * 37);
+  expect(toHex(bytes)).toBe(Buffer.from(bytes).toString('hex'));
+});
+
 describe('words and lists', () => {
   test.for([
     '450000ab',
