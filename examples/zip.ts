@@ -63,11 +63,12 @@ export class File extends Struct {
 @variant({ streamed: true })
 export class StreamedFile extends File {
   @bytes({ length: 12, after: 'date' }) unused!: Uint8Array;
-  @transform(rest(), { ...compression, terminator: 'PK\x07\x08' }) declare content: Uint8Array;
-  @u32({ after: 'content', value: (file) => crc32(file.content) }) declare readonly crc: number;
+  @transform(rest(), { ...compression, terminator: 'PK\x07\x08' }) override content: Uint8Array =
+    new Uint8Array();
+  @u32({ after: 'content', value: (file) => crc32(file.content) }) override readonly crc: number = 0;
   @u32({ after: 'crc', value: (_, scope) => scope.field('content').size - 4 })
-  declare readonly storedSize: number;
-  @u32({ after: 'storedSize', value: (file) => file.content.length }) declare readonly size: number;
+  override readonly storedSize: number = 0;
+  @u32({ after: 'storedSize', value: (file) => file.content.length }) override readonly size: number = 0;
 }
 
 const fileOf = ({ parent, index }: Scope<Zip>): File => parent.files[index];
@@ -121,6 +122,7 @@ const lookAhead = defineType({
 export class Zip extends Struct {
   @lookAhead({ hidden: true }) readonly filesSize!: number;
   @array(File, { length: 'filesSize' }) files!: File[];
+  /** `create` makes the entries. After adding or removing a file, add or remove its entry too. */
   @array(Entry, { count: (zip) => zip.files.length }) directory!: Entry[];
   @string({ length: 4, const: 'PK\x05\x06' }) readonly signature!: string;
   @u32({ const: 0 }) readonly disks!: number;
