@@ -15,7 +15,7 @@ interface ReadSettings {
   readonly limits: ResolvedLimits;
 }
 
-/** A class's `parse`. With `tried`, compiled code has given up on these bytes already. */
+/** A class's `parse` or `read`. With `tried`, compiled code has given up on these bytes already. */
 export type Parse = (this: unknown, bytes: never, options?: never, tried?: boolean) => unknown;
 
 export interface CompiledReader {
@@ -31,8 +31,8 @@ export interface CompiledReader {
     open: boolean,
     origin: number,
   ): Values | undefined;
-  /** A `parse` for this class alone, which passes the calls that it cannot serve to `general`. */
-  shortcut(general: Parse): Parse;
+  /** These make the method for this class alone, which passes the calls that it cannot serve to `general`. */
+  readonly shortcuts: Record<'parse' | 'read', (general: Parse) => Parse>;
 }
 
 const USUAL: ReadSettings = { copy: false, verify: true, limits: DEFAULT_LIMITS };
@@ -91,6 +91,17 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
       if (!ancestry) return js`settings`;
       return js`new ${unit.ref(DirectInput)}(b, ${start}, ${ancestry}, settings.copy, settings.verify)`;
     };
+    const shortcut = (name: Code, result: Code): Code => js`(general) => function ${name}(b, options) {
+      const settings = options === undefined ? ${unit.ref(USUAL)} : ${unit.ref(settingsFor)}(options);
+      if (!(${isCurrent(unit, layout, js`this`)} && settings !== undefined && b instanceof Uint8Array))
+        return general.call(this, b, options);
+      try {
+        const value = ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0`, js`settings, false, 0`)});
+        return ${result};
+      } catch {
+        return general.call(this, b, options, true);
+      }
+    }`;
     unit.add(js`var end = 0, reach = 0;`);
     return js`{
       get end() { return end; },
@@ -103,15 +114,9 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
           return undefined;
         }
       },
-      shortcut: (general) => function parse(b, options) {
-        const settings = options === undefined ? ${unit.ref(USUAL)} : ${unit.ref(settingsFor)}(options);
-        if (!(${isCurrent(unit, layout, js`this`)} && settings !== undefined && b instanceof Uint8Array))
-          return general.call(this, b, options);
-        try {
-          return ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0`, js`settings, false, 0`)});
-        } catch {
-          return general.call(this, b, options, true);
-        }
+      shortcuts: {
+        parse: ${shortcut(js`parse`, js`value`)},
+        read: ${shortcut(js`read`, js`{ value, end }`)},
       },
     }`;
   });

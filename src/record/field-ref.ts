@@ -214,6 +214,8 @@ class Ref implements FieldRef {
 
   #step(key: Key): Ref | undefined {
     if (this.#group) return this.children.find((child) => child.name === key);
+    const early = this.#tree.isSurveyed ? undefined : this.#tree.foresee(this.#span, this.value, key);
+    if (early) return new Ref(this.#tree, this, early);
     const span = this.#current(false);
     const { layout } = span;
     if (!layout) return this.#child(Number(key) < 0 ? span.count + Number(key) : Number(key));

@@ -5,6 +5,7 @@ import type { AnyRecord, DataKeys } from '../types/input.js';
 import type { Endian } from '../types/options.js';
 import type { Limits } from '../walk/limits.js';
 
+export type { ByteSource } from '../io/chunks.js';
 export type { Init, Input } from '../types/input.js';
 
 /** What a record needs to know about its surroundings. It remembers both for later writes. */
@@ -54,19 +55,6 @@ export interface Decoder<Instance> {
   /** Gives the records that were waiting for the end of the input. Throws if one is unfinished. */
   end(): Instance[];
 }
-
-/** A Node stream, a web stream, or any iterable of chunks. */
-export type ByteSource =
-  | AsyncIterable<BytesLike>
-  | Iterable<BytesLike>
-  | BytesLike
-  | {
-      getReader(): {
-        read(): Promise<{ done: boolean; value?: BytesLike }>;
-        cancel(): Promise<void>;
-        releaseLock(): void;
-      };
-    };
 
 /** One entry of a class's `fields`. */
 export interface FieldInfo {

@@ -93,6 +93,10 @@ export function setAt(place: Place, input: unknown, pinned: boolean, refer: Refe
   const { record, field, indexes, codec } = place;
   const layout = layoutOfRecord(record);
   const resetting = input === defaultAt;
+  if (pinned && input !== undefined && Object.is(input, record[field.name])) {
+    setPinned(record, field.name, true);
+    return;
+  }
   if (indexes.length === 0 && field.derived && !pinned && !resetting) {
     setFields(record, { [field.name]: input }, refer);
     return;

@@ -1,8 +1,10 @@
 import { copyOf } from '../io/bytes.js';
 import { quote } from '../io/printable.js';
 import { suggest } from '../struct/fault.js';
-import type { Values } from '../struct/notes.js';
+import { isRecord } from '../struct/metadata.js';
+import { parentOf, setParent, type Values } from '../struct/notes.js';
 import type { Key } from '../struct/path.js';
+import { layoutOfRecord } from '../struct/resolve.js';
 import { relink } from '../struct/values.js';
 import type { Cursor, Refer } from '../walk/cursor.js';
 import type { Space, Span } from '../walk/span.js';
@@ -33,6 +35,24 @@ export class Tree {
     relink(this.record);
     this.result = survey(this.record, this.refer, this.span);
     this.surveyed = { version: this.version, shape: this.shape };
+  }
+
+  get isSurveyed(): boolean {
+    return this.result !== undefined || this.live !== undefined;
+  }
+
+  /** Before the first pass, a record's field is reached without one: its value and its pin need no offsets. */
+  foresee(span: Span, value: unknown, key: Key): Span | undefined {
+    if (!isRecord(value)) return undefined;
+    const layout = layoutOfRecord(value);
+    const field = layout.byName.get(String(key));
+    if (!field || field.index < 0) return undefined;
+    const child = value[field.name];
+    if (isRecord(child) && parentOf(child) !== value) setParent(child, value);
+    span.hold(value, layout);
+    // The pass may replace this span, so refs have to look theirs up again.
+    this.version++;
+    return span.open(field.index, field, field.codec, Number.NaN);
   }
 
   /** A copy of some bytes of the space in which a span lies. */

@@ -7,7 +7,7 @@ import type { Layout } from '../struct/layout.js';
 import { RECORD_BRAND } from '../struct/metadata.js';
 import type { Values } from '../struct/notes.js';
 import { layoutOfClass, layoutOfRecord } from '../struct/resolve.js';
-import { fastPath, parse } from './engine.js';
+import { fastPath, last, parse } from './engine.js';
 import type { ParseOptions, WriteOptions } from './options.js';
 import { copyWritten, written } from './writing.js';
 
@@ -42,8 +42,23 @@ export function parseAs(
   tried?: boolean,
 ): unknown {
   const layout = layoutOfClass(type);
-  install(layout, layout.type, 'parse', () => fastPath(layout)?.reader(false)?.shortcut(generalParse));
+  install(layout, layout.type, 'parse', () => fastPath(layout)?.reader(false)?.shortcuts.parse(generalParse));
   return parse(layout, bytes, options, tried);
+}
+
+const generalRead: Parse = function (bytes, options, tried) {
+  return readAs(this, bytes, options, tried);
+};
+
+export function readAs(
+  type: unknown,
+  bytes: BytesLike,
+  options: ParseOptions | undefined,
+  tried?: boolean,
+): unknown {
+  const layout = layoutOfClass(type);
+  install(layout, layout.type, 'read', () => fastPath(layout)?.reader(false)?.shortcuts.read(generalRead));
+  return { value: parse(layout, bytes, options, tried), end: last.end };
 }
 
 const generalToBytes: ToBytes = function (options) {

@@ -1,6 +1,7 @@
 // Reads one record after another: from bytes that are all there, or from chunks as they come.
 import { ParseError } from '../errors.js';
-import { asBytes, type BytesLike, inputBytes, viewOf } from '../io/bytes.js';
+import { type BytesLike, inputBytes, viewOf } from '../io/bytes.js';
+import { type ByteSource, chunksOf, flatten } from '../io/chunks.js';
 import { Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
@@ -22,7 +23,7 @@ import {
   startOffset,
   tryParse,
 } from './engine.js';
-import type { ByteSource, Decoder, ParseOptions, StreamOptions } from './options.js';
+import type { Decoder, ParseOptions, StreamOptions } from './options.js';
 
 function emptyRecordError(layout: Layout, offset: number, record: Values): ParseError {
   const message =
@@ -204,31 +205,10 @@ export class RecordDecoder implements Decoder<Values> {
   }
 }
 
-const notAStream = (): TypeError => new TypeError('Expected a stream or an iterable of byte chunks');
-
-/** The chunks of any source. Leaving early cancels the source, as it does for Node's own streams. */
-async function* chunksOf(source: ByteSource): AsyncGenerator<BytesLike> {
-  const whole = asBytes(source);
-  if (whole) yield whole;
-  else if (typeof source !== 'object' || source === null) throw notAStream();
-  else if (Symbol.asyncIterator in source || Symbol.iterator in source)
-    yield* source as AsyncIterable<BytesLike>;
-  else if ('getReader' in source) {
-    const reader = source.getReader();
-    try {
-      for (let next = await reader.read(); !next.done; next = await reader.read())
-        yield next.value as BytesLike;
-    } finally {
-      await reader.cancel().catch(() => undefined);
-      reader.releaseLock();
-    }
-  } else throw notAStream();
-}
-
-export async function* stream(
-  decoder: RecordDecoder,
-  source: ByteSource,
-): AsyncGenerator<Values, void, undefined> {
-  for await (const chunk of chunksOf(source)) for (const record of decoder.take(chunk)) yield record;
-  yield* decoder.finish();
+export function stream(decoder: RecordDecoder, source: ByteSource): AsyncGenerator<Values, void, undefined> {
+  async function* batches(): AsyncGenerator<Iterable<Values>, void> {
+    for await (const chunk of chunksOf(source)) yield decoder.take(chunk);
+    yield decoder.finish();
+  }
+  return flatten(batches());
 }

@@ -44,7 +44,7 @@ import type {
   Surroundings,
   WriteOptions,
 } from './options.js';
-import { parseAs, toBytesOf } from './shortcuts.js';
+import { parseAs, readAs, toBytesOf } from './shortcuts.js';
 import { parseAll, RecordDecoder, stream } from './stream.js';
 import { throwFault, withBytes, written } from './writing.js';
 
@@ -148,7 +148,7 @@ export class Struct {
     bytes: BytesLike,
     options?: ParseOptions,
   ): { value: RecordOf<Class>; end: number } {
-    return { value: parse(layoutOfClass(this), bytes, options) as unknown as RecordOf<Class>, end: last.end };
+    return readAs(this, bytes, options) as { value: RecordOf<Class>; end: number };
   }
 
   /** As `parse`, but gives the error instead of throwing it, and also gives the bytes after the record. */

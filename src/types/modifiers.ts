@@ -9,6 +9,7 @@ import { acceptDefault } from '../walk/build-record.js';
 import type { Callback, Cursor } from '../walk/cursor.js';
 import type { Reader } from '../walk/reader.js';
 import type { Writer } from '../walk/writer.js';
+import { UserValueCodec } from './user-values.js';
 
 /** `enum` */
 export class Labelled extends Wrapper {
@@ -17,7 +18,7 @@ export class Labelled extends Wrapper {
 
   constructor(inner: Codec, table: unknown) {
     super(inner);
-    if (!inner.range())
+    if (!inner.range() && !(inner instanceof UserValueCodec && inner.holds(0)))
       throw new Mistake(`enum names integers, not ${inner.name}; put it on an integer type`);
     if (typeof table !== 'object' || table === null)
       throw new Mistake(`enum takes an object, not ${describe(table)}`);

@@ -10,14 +10,18 @@ async function* chunks() {
     yield* createReadStream(file, { start: round && PCAP_HEADER_SIZE });
 }
 
-let lines = '';
-let number = 0;
-for await (const { packet } of readCapture(chunks())) {
-  const [ipv4, ipv6, udp, dns] = [packet.get(Ipv4), packet.get(Ipv6), packet.get(Udp), packet.get(Dns)];
-  lines += `${++number}\t${ipv4?.src ?? ''}\t${ipv6?.src ?? ''}\t${udp?.dstPort ?? ''}\t${dns?.questions[0]?.name ?? ''}\n`;
-  if (lines.length < 16_384) continue;
+async function print() {
+  let lines = '';
+  let number = 0;
+  for await (const { packet } of readCapture(chunks())) {
+    const [ipv4, ipv6, udp, dns] = [packet.get(Ipv4), packet.get(Ipv6), packet.get(Udp), packet.get(Dns)];
+    lines += `${++number}\t${ipv4?.src ?? ''}\t${ipv6?.src ?? ''}\t${udp?.dstPort ?? ''}\t${dns?.questions[0]?.name ?? ''}\n`;
+    if (lines.length < 16_384) continue;
+    writeSync(1, lines);
+    lines = '';
+  }
   writeSync(1, lines);
-  lines = '';
 }
-writeSync(1, lines);
+
+await print();
 console.error(process.resourceUsage().maxRSS * 1024);

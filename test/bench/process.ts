@@ -9,6 +9,9 @@ export const CAPTURES = fileURLToPath(new URL('../../../shared/captures/', impor
 export const SCRATCH = `${ROOT}.bench`;
 mkdirSync(SCRATCH, { recursive: true });
 
+// With extra certificates Node reads them all at start-up, which would flatter every comparison with that.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 /** Runs Node in a process of its own, and gives what it printed. */
 export const node = (...args: string[]) =>
   execFileSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });

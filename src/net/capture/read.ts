@@ -6,6 +6,7 @@ import {
   ParseError,
   type ParseErrorCode,
 } from '../../index.js';
+import { chunksOf, flatten } from '../../io/chunks.js';
 import { viewOf } from '../packet/layer.js';
 import { type CaptureFormat, type Frame, type Piece, u32At } from './frame.js';
 import { PcapFormat, PcapMagic } from './pcap.js';
@@ -18,6 +19,7 @@ export interface ReadCaptureOptions {
 }
 
 const MAGIC_SIZE = 4;
+const COPY_SIZE = 2 ** 14;
 const GZIP_MAGIC = 0x1f8b;
 
 export class CaptureDecoder {
@@ -31,7 +33,7 @@ export class CaptureDecoder {
 
   constructor(private readonly largest = 2 ** 26) {}
 
-  /** The pieces that a chunk finishes. They own their bytes, so the chunk may then be reused. */
+  /** The pieces that a chunk finishes. They share a copy of it, so the chunk may then be reused. */
   *push(chunk: BytesLike): Generator<Piece, void> {
     const input = viewOf(chunk);
     let at = 0;
@@ -45,9 +47,16 @@ export class CaptureDecoder {
         yield this.read(piece);
       }
     }
+    // One copy serves many pieces, but not so many that a frame which is kept holds on to much.
+    let copy = new ArrayBuffer(0);
+    let copyStart = at;
     for (let size = this.wholeAt(input, at); size > 0; size = this.wholeAt(input, at)) {
+      if (at + size > copyStart + copy.byteLength) {
+        copy = input.slice(at, at + Math.max(size, COPY_SIZE)).buffer;
+        copyStart = at;
+      }
       at += size;
-      yield this.read(input.slice(at - size, at));
+      yield this.read(new Uint8Array(copy, at - size - copyStart, size));
     }
     this.hold(input.subarray(at));
   }
@@ -154,43 +163,18 @@ export function parseCapture(bytes: BytesLike): Iterable<Frame> {
   return { [Symbol.iterator]: () => new CaptureDecoder(Infinity).framesOf(input) };
 }
 
-/** Some browsers' streams cannot be iterated. */
-async function* pull(stream: Extract<ByteSource, { getReader: unknown }>): AsyncGenerator<BytesLike> {
-  const reader = stream.getReader();
-  try {
-    for (;;) {
-      const { value, done } = await reader.read();
-      if (done) return;
-      yield value as BytesLike;
-    }
-  } finally {
-    // The stream may have failed, and that error is on its way out already.
-    await Promise.allSettled([reader.cancel()]);
-    reader.releaseLock();
-  }
-}
-
-function chunksIn(source: ByteSource): AsyncIterable<BytesLike> | Iterable<BytesLike> {
-  if (typeof source === 'object' && source !== null) {
-    if ('byteLength' in source) return [source];
-    if (Symbol.asyncIterator in source || Symbol.iterator in source) return source as Iterable<BytesLike>;
-    if ('getReader' in source) return pull(source);
-  }
-  throw new TypeError(
-    'readCapture takes a stream, an iterable of chunks or bytes: readCapture(createReadStream(path))',
-  );
-}
-
 /**
  * As `parseCapture`, from a Node stream, a web stream or any iterable of chunks. It holds one frame at a time.
  * @example for await (const frame of readCapture(createReadStream('large.pcapng'))) count(frame.packet);
  */
-export async function* readCapture(
-  source: ByteSource,
-  options?: ReadCaptureOptions,
-): AsyncGenerator<Frame, void> {
+export function readCapture(source: ByteSource, options?: ReadCaptureOptions): AsyncGenerator<Frame, void> {
   const decoder = new CaptureDecoder(options?.limits?.recordSize);
-  for await (const chunk of chunksIn(source))
+  function* framesIn(chunk: BytesLike): Generator<Frame, void> {
     for (const { frame } of decoder.push(chunk)) if (frame) yield frame;
-  decoder.end();
+  }
+  async function* batches(): AsyncGenerator<Iterable<Frame>, void> {
+    for await (const chunk of chunksOf(source)) yield framesIn(chunk);
+    decoder.end();
+  }
+  return flatten(batches());
 }

@@ -109,8 +109,15 @@ export class Packet {
   get<Header extends Struct>(type: abstract new () => Header, nth = 0): Header | undefined {
     if (nth !== 0) return this.layers.filter((layer): layer is Header => layer instanceof type).at(nth);
     let layer: unknown = this.root instanceof Raw ? this.root.payload : this.root;
-    while (layer instanceof Struct && !(layer instanceof type)) layer = asLayer(layer).payload;
-    return layer instanceof type ? layer : undefined;
+    // With a class that varies from call to call, `instanceof` is several times slower.
+    const { prototype } = type;
+    for (
+      ;
+      typeof layer === 'object' && layer !== null && !ArrayBuffer.isView(layer);
+      layer = (layer as Layer).payload
+    )
+      if (Object.prototype.isPrototypeOf.call(prototype, layer)) return layer as Header;
+    return undefined;
   }
 
   /** A new packet that goes the other way: each layer that has a `reply` method is replaced by its result. */
