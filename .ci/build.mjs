@@ -6,16 +6,16 @@
 // Records of one copy of the library are strangers to another, so on Node `import` and `require` must share
 // one. Only CommonJS can be that copy on every Node 20, and it also loads faster.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build, transform } from 'esbuild';
+import { build } from 'esbuild';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const DIST = join(ROOT, 'dist');
 const LIBRARY = { index: 'index', net: 'net/index', testing: 'testing/index' };
-const COMMAND = existsSync(join(ROOT, 'src/cli/main.ts')) ? { main: 'cli/main' } : {};
+const COMMAND = { main: 'cli/main' };
 
 function emit(path, text, mode) {
   mkdirSync(dirname(join(DIST, path)), { recursive: true });
@@ -57,6 +57,11 @@ async function bundle() {
     write: false,
     metafile: true,
   });
+  const live = Object.keys(metafile.inputs).find((path) =>
+    /^export (let|var) /m.test(readFileSync(join(ROOT, path), 'utf8')),
+  );
+  if (live)
+    throw new Error(`${live} exports a variable, whose changes would be lost in CommonJS; export an object`);
   return new Map(
     outputFiles.map(({ path, text }) => {
       const { imports, exports } = metafile.outputs[`dist/${basename(path)}`];
@@ -74,7 +79,7 @@ async function emitCode() {
   for (const [name, { text }] of files) {
     if (library.has(name)) {
       emit(`esm/${name}`, text);
-      emit(`node/${name}`, await toCommonJs(text));
+      emit(`node/${name}`, toCommonJs(text));
     } else {
       const linked = text.replace(/"\.\/([\w-]+\.js)"/g, (path, file) =>
         library.has(file) ? `"../node/${file}"` : path,
@@ -92,9 +97,19 @@ async function emitCode() {
   emit('node/package.json', '{ "type": "commonjs" }\n');
 }
 
-async function toCommonJs(text) {
-  const { code } = await transform(text, { format: 'cjs', platform: 'node', banner: "'use strict';" });
-  return code;
+/**
+ * Rewrites the three forms of import and export that the bundler writes. Its own conversion would put a getter
+ * in every call from one file to another, for the sake of live bindings, which doubles the time of small reads.
+ */
+function toCommonJs(text) {
+  const exported = (names) => names.replace(/(\S+) as (\w+)/g, '$2: $1');
+  const code = text
+    .replace(/^import ("[^"]+");$/gm, 'require($1);')
+    .replace(/^import \{([^}]*)\} from ("[^"]+");$/gm, (_, names, path) => {
+      return `const {${names.replaceAll(' as ', ': ')}} = require(${path});`;
+    })
+    .replace(/^export \{([^}]*)\};$/m, (_, names) => `module.exports = {${exported(names)}};`);
+  return `'use strict';\n${code}`;
 }
 
 function emitTypes() {
