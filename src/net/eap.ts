@@ -1,5 +1,6 @@
 // EAP: RFC 3748, with TLS (RFC 5216), TTLS (RFC 5281) and FAST (RFC 4851). EAPOL: IEEE 802.1X.
 import {
+  type Accepts,
   bits,
   bytes,
   type Enum,
@@ -82,7 +83,7 @@ export class Eap extends Struct {
   @u8({ enum: EapType, when: hasType, default: EapType.Identity }) type?: Enum<typeof EapType>;
   @u24({ when: isExpanded }) vendorId?: number;
   @u32({ when: isExpanded }) vendorType?: number;
-  @rest({ normalize: textAsBytes }) body!: Uint8Array;
+  @rest({ normalize: textAsBytes }) body!: Accepts<Uint8Array, string>;
 
   /** The methods that a Nak asks for instead, best first: its body. `undefined` for other messages. */
   get wantedTypes(): EapType[] | undefined {

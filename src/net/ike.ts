@@ -1,5 +1,6 @@
 // IKEv2: RFC 7296, sections 3.1, 3.2 and 3.10; on port 4500: RFC 3948, section 2.2.
 import {
+  type Accepts,
   array,
   bits,
   bytes,
@@ -160,7 +161,7 @@ export class IkeNotify extends IkePayload {
     length: 'spiSize',
     normalize: (spi) => (typeof spi === 'number' ? Spi.encode({ spi }) : spi),
   })
-  spi!: Uint8Array;
+  spi!: Accepts<Uint8Array, number>;
 }
 
 const group = 'flags';

@@ -85,6 +85,8 @@ export class PcapFormat implements CaptureFormat {
   }
 }
 
+export const fitsPcap = (ns: bigint): boolean => ns < 2n ** 32n * NS_PER_SECOND;
+
 /** Counts in microseconds, which every program reads, unless that would round a time. */
 export function pcapPieces(frames: readonly StoredFrame[], emptyLinkType: number): Uint8Array[] {
   const linkType = frames[0]?.linkType ?? emptyLinkType;

@@ -173,28 +173,33 @@ export class PcapngFormat implements CaptureFormat {
 
 const LITTLE = { endian: 'little' } as const;
 
-/** One section, with an interface for each link type that counts in nanoseconds. */
+const END_OF_TICKS = 2n ** 64n;
+
+/** Whether 64 bits hold a time, as nanoseconds or as microseconds. */
+export const fitsPcapng = (ns: bigint): boolean =>
+  ns < END_OF_TICKS || (ns % 1000n === 0n && ns / 1000n < END_OF_TICKS);
+
+function interfaceBlock(linkType: number, inNanoseconds: boolean): Uint8Array {
+  const resolution = { type: InterfaceOptionType.TimeResolution, value: [inNanoseconds ? 9 : 6] };
+  const body = Options.encode({ options: [resolution, { type: InterfaceOptionType.End }] }, LITTLE);
+  return InterfaceBlock.encode({ linkType, body }, LITTLE);
+}
+
+/** One section, with an interface for each link type. It counts in nanoseconds, for as long as they last. */
 export function pcapngPieces(frames: readonly StoredFrame[], emptyLinkType: number): Uint8Array[] {
-  const linkTypes =
-    frames.length === 0 ? [emptyLinkType] : [...new Set(frames.map(({ linkType }) => linkType))];
-  const options = [
-    { type: InterfaceOptionType.TimeResolution, value: [9] },
-    { type: InterfaceOptionType.End },
-  ];
-  const body = Options.encode({ options }, LITTLE);
-  const packets = frames.map(({ timestampNs, linkType, originalLength, data }) =>
-    EnhancedPacketBlock.encode(
-      {
-        interfaceId: linkTypes.indexOf(linkType),
-        timeHigh: Number(timestampNs >> 32n),
-        timeLow: Number(timestampNs & 0xffffffffn),
-        originalLength,
-        data,
-        body: new Uint8Array(-data.length & 3),
-      },
+  const interfaces = frames.length === 0 ? [interfaceBlock(emptyLinkType, true)] : [];
+  const ids = new Map<string, number>();
+  const packets = frames.map(({ timestampNs, linkType, originalLength, data }) => {
+    const inNanoseconds = timestampNs < END_OF_TICKS;
+    const ticks = inNanoseconds ? timestampNs : timestampNs / 1000n;
+    const key = `${linkType} ${inNanoseconds}`;
+    if (!ids.has(key)) ids.set(key, interfaces.push(interfaceBlock(linkType, inNanoseconds)) - 1);
+    const time = { timeHigh: Number(ticks >> 32n), timeLow: Number(ticks & 0xffffffffn) };
+    const body = new Uint8Array(-data.length & 3);
+    return EnhancedPacketBlock.encode(
+      { interfaceId: ids.get(key), ...time, originalLength, data, body },
       LITTLE,
-    ),
-  );
-  const interfaces = linkTypes.map((linkType) => InterfaceBlock.encode({ linkType, body }, LITTLE));
+    );
+  });
   return [SectionBlock.encode({}, LITTLE), ...interfaces, ...packets];
 }

@@ -1,10 +1,10 @@
 import { type BytesLike, Struct, StructError, WriteError } from '../../index.js';
 import { LinkType, linkTypeOf } from '../link/link-types.js';
-import { AS_STORED, concat, sameBytes, viewOf } from '../packet/layer.js';
+import { AS_STORED, concat, isBytesLike, sameBytes, viewOf } from '../packet/layer.js';
 import { Packet } from '../packet/packet.js';
-import { Frame, NS_PER_SECOND, type StoredFrame } from './frame.js';
-import { pcapPieces } from './pcap.js';
-import { pcapngPieces } from './pcapng.js';
+import { Frame, type StoredFrame } from './frame.js';
+import { fitsPcap, pcapPieces } from './pcap.js';
+import { fitsPcapng, pcapngPieces } from './pcapng.js';
 
 /** A frame to write. It needs `data` or `packet`. */
 export interface FrameInit {
@@ -28,8 +28,8 @@ export interface WriteCaptureOptions {
 }
 
 const FORMATS = {
-  pcap: { piecesOf: pcapPieces, endOfTime: 2n ** 32n * NS_PER_SECOND },
-  pcapng: { piecesOf: pcapngPieces, endOfTime: 2n ** 64n },
+  pcap: { piecesOf: pcapPieces, fits: fitsPcap },
+  pcapng: { piecesOf: pcapngPieces, fits: fitsPcapng },
 };
 
 function isUnchanged(packet: Packet, data: Uint8Array): boolean {
@@ -45,13 +45,13 @@ function initOf(item: unknown): FrameInit {
   if (item instanceof Frame) return { ...item, packet: Frame.dissected(item) };
   if (item instanceof Packet) return { packet: item };
   if (item instanceof Struct) return { packet: Packet.of(item) };
-  return typeof (item as BytesLike)?.byteLength === 'number' ? { data: item as BytesLike } : (item ?? {});
+  return isBytesLike(item) ? { data: item } : (item ?? {});
 }
 
 function storedFrame(
   item: unknown,
   index: number,
-  endOfTime: bigint,
+  format: keyof typeof FORMATS,
   usualLinkType: number | undefined,
 ): StoredFrame {
   const path = `frames[${index}]`;
@@ -61,11 +61,10 @@ function storedFrame(
   const captured = given.data === undefined ? undefined : viewOf(given.data);
   const data = packet && !(captured && isUnchanged(packet, captured)) ? packet.toBytes() : captured;
   if (!data) throw refuse('type', 'expected a packet, bytes, or a frame with one of them as packet or data');
-  if (typeof timestampNs !== 'bigint' || timestampNs < 0n || timestampNs >= endOfTime)
-    throw refuse(
-      'range',
-      `timestampNs must be a bigint from 0 to ${endOfTime - 1n}, not ${String(timestampNs)}`,
-    );
+  if (typeof timestampNs !== 'bigint')
+    throw refuse('type', 'timestampNs must be a bigint, such as BigInt(Date.now()) * 1_000_000n');
+  if (timestampNs < 0n || !FORMATS[format].fits(timestampNs))
+    throw refuse('range', `timestampNs ${timestampNs} is a time that ${format} cannot hold`);
   const linkType =
     given.linkType ?? usualLinkType ?? (packet ? linkTypeOf(packet.layers[0]) : LinkType.Ethernet);
   if (linkType === undefined)
@@ -94,7 +93,6 @@ export function writeCapture(
     throw new TypeError(`format must be 'pcap' or 'pcapng', not ${String(format)}`);
   if (typeof frames?.[Symbol.iterator] !== 'function')
     throw new TypeError('writeCapture takes an iterable of frames or packets: writeCapture([packet])');
-  const { piecesOf, endOfTime } = FORMATS[format];
-  const stored = Array.from(frames, (item, index) => storedFrame(item, index, endOfTime, linkType));
-  return concat(piecesOf(stored, linkType ?? LinkType.Ethernet));
+  const stored = Array.from(frames, (item, index) => storedFrame(item, index, format, linkType));
+  return concat(FORMATS[format].piecesOf(stored, linkType ?? LinkType.Ethernet));
 }

@@ -1,5 +1,6 @@
 // The data of DNS records: RFC 1035, section 3.3, and the RFCs named below.
 import {
+  type Accepts,
   array,
   bytes,
   defineType,
@@ -164,10 +165,10 @@ export class DnsSvcb extends Struct {
 export class EdnsOption extends Struct {
   @u16({ enum: EdnsOptionType, alias: 'code' }) type!: Enum<typeof EdnsOptionType>;
   @u16() readonly length!: number;
-  @bytes({ length: 'length', alias: 'data', normalize: textAsBytes }) value!: Uint8Array;
+  @bytes({ length: 'length', alias: 'data', normalize: textAsBytes }) value!: Accepts<Uint8Array, string>;
   /** The RFC's names for `type` and `value`. */
   declare code: Enum<typeof EdnsOptionType>;
-  declare data: Uint8Array;
+  declare data: Accepts<Uint8Array, string>;
 }
 
 /** What came before NSEC (RFC 2535). */

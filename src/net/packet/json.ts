@@ -1,13 +1,5 @@
 // A packet as JSON: its layers side by side, with what their fields alone would lose.
-import {
-  fromHex,
-  type Json,
-  type Struct,
-  type StructClass,
-  StructError,
-  toHex,
-  WriteError,
-} from '../../index.js';
+import { fromHex, type Json, Struct, type StructClass, StructError, toHex, WriteError } from '../../index.js';
 import { AS_STORED, asLayer, chainOf, type Layer, type LayerClass, Raw, sameBytes } from './layer.js';
 import { knownClasses, knownClassOf, protocolOf } from './protocols.js';
 import { stack } from './stack.js';
@@ -31,6 +23,7 @@ export interface FromJSONOptions {
   classes?: readonly LayerClass[];
 }
 
+const NO_BYTES = new Uint8Array(0);
 const LENIENT = { verify: false, clip: true, exact: true };
 
 function attempt<Result>(step: () => Result): Result | undefined {
@@ -42,39 +35,46 @@ function attempt<Result>(step: () => Result): Result | undefined {
   }
 }
 
-function entryOf(type: StructClass, layer: Struct, fields: Fields): Fields {
-  const pinned = layer.field().children.flatMap((field) => (field.pinned ? [field.name] : []));
-  return {
-    [Object.hasOwn(fields, 'layer') ? '$layer' : 'layer']: type.name,
-    ...fields,
-    ...(pinned.length > 0 && { $pinned: pinned }),
-  };
+function carrierFields(layer: Layer): Fields {
+  const next = layer.payload;
+  // The layers above would be written out as hex, only to be dropped.
+  Reflect.set(layer, 'payload', NO_BYTES);
+  try {
+    const { payload: _next, ...fields } = layer.toJSON();
+    return fields;
+  } finally {
+    Reflect.set(layer, 'payload', next);
+  }
 }
 
-function carrierJSON(layer: Layer): Fields {
-  const { payload: _next, ...fields } = layer.toJSON();
-  return entryOf(knownClassOf(layer), layer, fields);
-}
-
-function lastLayerJSON(layer: Layer): Fields {
-  const type = knownClassOf(layer);
+/** Gives `undefined` for a layer that its class could not read back. */
+function lastLayerFields(layer: Layer, type: StructClass): Fields | undefined {
   const fields = layer.toJSON();
   const bytes = attempt(() => layer.toBytes(AS_STORED));
   const rebuilt = attempt(() => type.fromJSON(fields, AS_STORED).toBytes(AS_STORED));
-  if (!bytes || (rebuilt && sameBytes(bytes, rebuilt))) return entryOf(type, layer, fields);
+  if (!bytes || (rebuilt && sameBytes(bytes, rebuilt))) return fields;
   // After a direct edit the stored lengths are stale, and the bytes that they give mean nothing.
   const fresh = attempt(() => layer.toBytes());
-  if (!fresh || !sameBytes(bytes, fresh)) return entryOf(type, layer, fields);
+  if (!fresh || !sameBytes(bytes, fresh)) return fields;
   const reread = attempt(() => type.parse(bytes, LENIENT));
-  if (!reread) return { layer: Raw.name, payload: toHex(bytes) };
-  return { ...entryOf(type, layer, reread.toJSON()), $bytes: toHex(bytes) };
+  return reread && { ...reread.toJSON(), $bytes: toHex(bytes) };
 }
 
 export function packetJSON(root: Struct): PacketJSON {
-  const chain = chainOf(root);
-  return {
-    layers: chain.map((layer, index) => (chain[index + 1] ? carrierJSON(layer) : lastLayerJSON(layer))),
-  };
+  let ref = root.field();
+  const layers = chainOf(root).map((layer, index): Fields => {
+    if (index > 0) ref = ref.field('payload');
+    const type = knownClassOf(layer);
+    const fields = layer.payload instanceof Struct ? carrierFields(layer) : lastLayerFields(layer, type);
+    if (!fields) return { layer: Raw.name, payload: layer.toHex(AS_STORED) };
+    const pinned = ref.children.filter((field) => field.pinned).map(({ name }) => name);
+    return {
+      [Object.hasOwn(fields, 'layer') ? '$layer' : 'layer']: type.name,
+      ...fields,
+      ...(pinned.length > 0 && { $pinned: pinned }),
+    };
+  });
+  return { layers };
 }
 
 const malformed = (path: string, problem: string): WriteError =>
@@ -106,7 +106,8 @@ function layerFrom(
   const built = type.fromJSON(hasTrailer ? others : fields, AS_STORED);
   const bytes = $bytes === undefined ? undefined : hexAt($bytes, `${path}.$bytes`);
   const original = bytes && attempt(() => type.parse(bytes, LENIENT));
-  const layer = asLayer(original?.equals(built) ? original : built);
+  const isUnedited = original && JSON.stringify(original) === JSON.stringify(built);
+  const layer = asLayer(isUnedited ? original : built);
   for (const field of $pinned.map((pinned) => layer.field(String(pinned)))) field.pin(field.value);
   return { layer, trailer: hasTrailer ? hexAt(trailer, `${path}.trailer`) : undefined };
 }
@@ -117,7 +118,10 @@ export function rootFromJSON(json: unknown, { recompute, classes = [] }: FromJSO
     throw malformed('layers', 'expected an array of one layer or more');
   const known = [...classes, ...knownClasses()];
   const parts = entries.map((entry, index) => layerFrom(entry, `layers[${index}]`, known));
-  const root = stack(parts.map(({ layer }) => layer));
+  const root = stack(
+    parts.map(({ layer }) => layer),
+    true,
+  );
   for (const { layer, trailer } of parts) if (trailer) layer.trailer = trailer;
   return recompute === false ? root : root.recompute();
 }

@@ -1,8 +1,8 @@
 // What every protocol that carries another has in common.
-import { type BytesLike, rest, Struct, type StructClass, WriteError } from '../../index.js';
+import { type Accepts, type BytesLike, rest, Struct, type StructClass, WriteError } from '../../index.js';
 
-/** What follows a header: bytes, or inside a `Packet` the next layer. */
-export type Payload = Uint8Array | Struct;
+/** What follows a header: bytes, or inside a `Packet` the next layer. `create` also takes text. */
+export type Payload = Accepts<Uint8Array | Struct, string>;
 
 /** A layer seen from the packet, which knows its fields only by name. */
 export type Layer = Struct & { payload?: unknown; trailer?: unknown; [field: string]: unknown };
@@ -20,11 +20,15 @@ const encoder = new TextEncoder();
 export const textAsBytes = (input: unknown): unknown =>
   typeof input === 'string' ? encoder.encode(input) : input;
 
+/** A record has a `byteLength` too, but there it is a method. */
+export const isBytesLike = (input: unknown): input is BytesLike =>
+  typeof (input as BytesLike)?.byteLength === 'number';
+
 /** A plain view of any bytes. The `subarray` of a Node `Buffer` is several times slower. */
 export function viewOf(input: BytesLike): Uint8Array {
   if (input?.constructor === Uint8Array) return input as Uint8Array;
   if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
-  if (typeof input?.byteLength === 'number' && !(input instanceof Struct)) return new Uint8Array(input);
+  if (isBytesLike(input)) return new Uint8Array(input);
   const hint = typeof input === 'string' ? '; use fromHex(text)' : '';
   throw new TypeError(`Expected bytes (a Uint8Array, a view or an ArrayBuffer), got ${typeof input}${hint}`);
 }

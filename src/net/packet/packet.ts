@@ -13,7 +13,7 @@ import {
 import { firstLayerOf, LinkType } from '../link/link-types.js';
 import { Dissection } from './dissect.js';
 import { type FromJSONOptions, type PacketJSON, packetJSON, rootFromJSON } from './json.js';
-import { asLayer, chainOf, classOf, type Layer, Raw, textAsBytes, viewOf } from './layer.js';
+import { asLayer, chainOf, classOf, isBytesLike, type Layer, Raw, textAsBytes, viewOf } from './layer.js';
 import { protocolOf } from './protocols.js';
 import { putBytesOn, stack } from './stack.js';
 import { isCut, type WrongChecksum, wrongChecksums } from './verify.js';
@@ -25,6 +25,8 @@ export interface DissectOptions {
 }
 
 const NODE_INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
+const isBytesOrText = (part: unknown): boolean => typeof part === 'string' || isBytesLike(part);
 
 const traitsOf = (layer: Struct) => protocolOf(classOf(layer)).traits;
 
@@ -47,7 +49,7 @@ export class Packet {
    */
   static of(...parts: readonly (Struct | Packet | BytesLike | string)[]): Packet {
     const records = parts.flatMap((part) => (part instanceof Packet ? chainOf(part.root) : [part]));
-    const tail = records.at(-1) instanceof Struct || records.length < 2 ? undefined : records.pop();
+    const [tail] = isBytesOrText(records.at(-1)) ? records.splice(-1) : [];
     if (records.length === 0 || !records.every((part) => part instanceof Struct))
       throw new TypeError(
         'Packet.of takes records, and bytes or text last: Packet.of(Udp.create(), "hello")',
@@ -93,9 +95,10 @@ export class Packet {
     return chainOf(this.root).filter((layer) => !(layer instanceof Raw));
   }
 
-  /** Whether a header states more bytes than there are, as in a frame that a capture has cut. */
+  /** Whether the outermost length states more bytes than there are, as in a frame that a capture has cut. */
   get truncated(): boolean {
-    return this.ownLayers().some(isCut);
+    const sized = this.ownLayers().find((layer) => traitsOf(layer).size?.(layer));
+    return sized !== undefined && isCut(sized);
   }
 
   /** The layers without those of a packet that an ICMP error quotes. */

@@ -63,6 +63,7 @@ const declaredTraits = new Map<unknown, Traits>([[Raw, {}]]);
 /** The latest first. */
 let bindings: readonly Binding[] = [];
 let protocols = new WeakMap<object, Protocol>();
+let known: ReadonlySet<unknown> | undefined;
 
 export function describeProtocol<Header extends Struct>(
   type: new () => Header,
@@ -74,6 +75,7 @@ export function describeProtocol<Header extends Struct>(
 function setBindings(next: readonly Binding[]): void {
   bindings = next;
   protocols = new WeakMap();
+  known = undefined;
 }
 
 /** As `bind`, without the checks, which would resolve both classes while the module loads. */
@@ -187,14 +189,13 @@ export function candidatesFor(protocol: Protocol, layer: Layer): readonly Bindin
 }
 
 /** Every class that is described or bound, the latest first. */
-export function knownClasses(): StructClass[] {
-  const bound = bindings.flatMap(({ lower, upper }) => [upper, lower]);
-  return [...new Set([...bound, ...declaredTraits.keys()])] as StructClass[];
+export function knownClasses(): ReadonlySet<LayerClass> {
+  known ??= new Set([...bindings.flatMap(({ lower, upper }) => [upper, lower]), ...declaredTraits.keys()]);
+  return known as ReadonlySet<LayerClass>;
 }
 
 /** The known class that reads this layer: its own, or for a variant the one that it extends. */
 export function knownClassOf(layer: Struct): StructClass {
-  const known = knownClasses();
-  const nearest = lineageOf(layer.constructor).find((type) => known.includes(type as StructClass));
+  const nearest = lineageOf(layer.constructor).find((type) => knownClasses().has(type as LayerClass));
   return (nearest ?? layer.constructor) as StructClass;
 }

@@ -18,13 +18,13 @@ const framesIt = ({ upper: framing }: Binding, upper: Struct): boolean => {
   return traits.framing === true && bindings.some((binding) => leadsTo(binding, upper));
 };
 
-/** The bindings that lead to a layer, directly or through its framing; the first declared comes first. */
+/** The bindings that lead to a layer, directly or through its framing; the best first. */
 function routesBetween(lower: Layer, upper: Struct): Binding[] {
   const routes = protocolOf(classOf(lower))
     .bindings.filter((binding) => leadsTo(binding, upper) || framesIt(binding, upper))
     .reverse();
   const fromServer = protocolOf(classOf(upper)).traits.answers?.(asLayer(upper)) ?? false;
-  const rank = ({ mirrored }: Binding): number => Number(mirrored !== fromServer);
+  const rank = ({ mirrored, fields }: Binding): number => Number(mirrored !== fromServer) - fields.length * 2;
   return routes.sort((a, b) => rank(a) - rank(b));
 }
 
@@ -40,6 +40,17 @@ function conflictsOf({ fields }: Binding, lower: Layer): Binding['fields'] {
 }
 
 const hasContent = ({ payload }: Layer): boolean => !(payload instanceof Uint8Array) || payload.length > 0;
+
+/** A source port that names the protocol is no reason to send to port 0: IKE goes from 500 to 500. */
+function completePorts(lower: Layer, upper: Struct): void {
+  if (lower.dstPort !== 0 || hasContent(lower)) return;
+  const portsOf = ({ fields }: Binding) => fields.map(([, port]) => port);
+  const route = routesBetween(lower, upper).find(
+    (each) =>
+      portsOf(each).includes(lower.srcPort) && !matches(each, lower) && conflictsOf(each, lower).length === 0,
+  );
+  for (const [name, value] of route?.fields ?? []) lower[name] = value;
+}
 
 /** Makes `lower` name `upper`, and gives the binding by which it does. */
 function announce(lower: Layer, upper: Struct): Binding | undefined {
@@ -74,7 +85,7 @@ function checkCarries(lower: Layer, what: string): void {
 }
 
 /** Nests `upper` in `lower`, with the framing that it needs there. */
-export function putOn(lower: Layer, upper: Struct): void {
+function putOn(lower: Layer, upper: Struct): void {
   checkCarries(lower, classOf(upper).name);
   const route = announce(lower, upper);
   const framing = route && !leadsTo(route, upper) ? asLayer(route.upper.create()) : undefined;
@@ -89,8 +100,11 @@ export function putBytesOn(lower: Layer, bytes: Uint8Array): void {
   if (protocolOf(classOf(lower)).hasTrailer) lower.trailer = undefined;
 }
 
-/** Nests each layer in the one before, and gives the first. */
-export function stack(layers: readonly Layer[]): Layer {
-  for (let index = 1; index < layers.length; index++) putOn(layers[index - 1], layers[index]);
+/** Nests each layer in the one before, and gives the first. With `stated`, a port of 0 is meant. */
+export function stack(layers: readonly Layer[], stated = false): Layer {
+  for (let index = 1; index < layers.length; index++) {
+    if (!stated) completePorts(layers[index - 1], layers[index]);
+    putOn(layers[index - 1], layers[index]);
+  }
   return layers[0];
 }
