@@ -43,7 +43,7 @@ function dnsCells(dns: Dns): Cells {
     'dns.resp.name': records.filter(({ type }) => type !== DnsType.SRV).map(({ name }) => nameText(name)),
     'dns.resp.type': records.flatMap((record) => [
       record.type,
-      ...(record.is(DnsType.NSEC) ? record.data.types : []),
+      ...(record.is(DnsType.NSEC) || record.is(DnsType.NSEC3) ? record.data.types : []),
     ]),
     'dns.resp.ttl': records.filter(({ type }) => type !== DnsType.OPT).map(({ ttl }) => ttl),
     'dns.a': dataOf(DnsType.A),
