@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { toHex } from 'wirestruct';
+import * as net from 'wirestruct/net';
 import { DnsType } from './headers/dns.js';
 import { LinkType, Pcap } from './headers/pcap.js';
 import { Ethernet, Ipv4 } from './headers/protocols.js';
@@ -38,6 +39,25 @@ function tour(): void {
   if (!cut.ok) console.log(`${cut.error.code}: ${cut.error.message}`);
 }
 
+/** The headers above are declared next to this file. These come with the library. */
+function packetTour(): void {
+  const query = net.Packet.of(
+    net.Ethernet.create({ src: '02:00:00:00:00:01', dst: '02:00:00:00:00:02' }),
+    net.Ipv4.create({ src: '192.0.2.1', dst: '192.0.2.53' }),
+    net.Udp.create({ srcPort: 40000 }),
+    net.Dns.create({ id: 1, questions: [{ name: 'example.org', type: net.DnsType.A }] }),
+  );
+  console.log(
+    '\nThe same query as a Packet of wirestruct/net, which also fills in etherType, protocol and port:',
+  );
+  console.log(query.toHex());
+
+  const packet = net.Packet.parse(query.toBytes(), net.Ethernet);
+  console.log(`\nDissected: ${packet.summary()}`);
+  console.log(`Its reply: ${packet.reply().summary()}`);
+  console.log(`Its question starts at offset ${packet.field('Dns.questions[0]').absOffset}.`);
+}
+
 function readPcap(file: string): Pcap {
   // npm runs scripts in the package's folder, and leaves the user's own in INIT_CWD.
   const result = Pcap.safeParse(readFileSync(resolve(process.env.INIT_CWD ?? '', file)));
@@ -60,8 +80,10 @@ function printFrames(pcap: Pcap): void {
 process.stdout.on('error', () => process.exit());
 
 const [file] = process.argv.slice(2);
-if (file === undefined) tour();
-else {
+if (file === undefined) {
+  tour();
+  packetTour();
+} else {
   try {
     printFrames(readPcap(file));
   } catch (error) {

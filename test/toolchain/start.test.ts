@@ -22,6 +22,7 @@ test('npm start shows the bytes, the table and offsets', () => {
   expect(stdout).toContain('45000039000100004011f67cc0000201c00002359c40003500250c83');
   expect(stdout).toMatch(/22 +u16 +dstPort +53 \(0x0035\)/);
   expect(stdout).toContain('payload.dstPort: absOffset 22, relOffset 2 in Udp');
+  expect(stdout).toContain('Ipv4 192.0.2.1 > 192.0.2.53 / Udp 40000 > 53 / Dns query 1 A example.org');
 });
 
 test.for([
