@@ -158,7 +158,7 @@ describe.each(FORMATS)('reading %s', (format) => {
     ];
     for (const source of sources) expect(await streamed(source)).toEqual(outcomeOf(file));
     expect(outcomeOf(padded)).toEqual(outcomeOf(file));
-    await expect(streamed('file.pcap' as never)).rejects.toThrow(/createReadStream/);
+    await expect(streamed('file.pcap' as never)).rejects.toThrow(TypeError);
   });
 
   test('reads no further than it is asked to, and closes its source', async () => {
