@@ -68,6 +68,8 @@ export function withBytes<Result>(record: Values, plan: Plan, use: (writer: Writ
   } finally {
     inProgress.pop();
   }
+  // Stored values that disagree are for the outer write to correct, or to report.
+  if (nested && !writer.lost && writer.fault?.fault.code !== 'too-deep') writer.fault = undefined;
   const result = use(writer);
   spare.bytes = writer.bytes;
   giveBack(spare);

@@ -3,7 +3,26 @@ import { plural, quote, sizeText } from '../io/printable.js';
 import type { Callback, Cursor } from '../walk/cursor.js';
 import type { Writer } from '../walk/writer.js';
 import { describe, Fault, Mistake } from './fault.js';
+import type { Field } from './layout.js';
 import { From, Link } from './link.js';
+import type { Values } from './notes.js';
+
+/** A value whose length or count is not what a number or a function prescribes. */
+export class Disagreement extends Fault {
+  constructor(
+    message: string,
+    /** `field` is `undefined` for a group or a record's `size`. */
+    readonly about: {
+      amount: Amount;
+      record: Values;
+      field: Field | undefined;
+      actual: number;
+      expected: number;
+    },
+  ) {
+    super('length', message);
+  }
+}
 
 /** A length, count or offset as an option gives it: a number, another field, or a function. */
 export class Amount {
@@ -95,7 +114,7 @@ export class Amount {
 
   /** Derives the named field from what was written, or checks that the number or function agrees. */
   put(writer: Writer, size: number, start = writer.pos): void {
-    const { link, callback } = this;
+    const { link } = this;
     const padding = this.padding(size);
     if (padding.length > 0) writer.putRun(padding.length, padding);
     const actual = size + padding.length;
@@ -111,10 +130,18 @@ export class Amount {
       }
       return;
     }
+    // The value has been written, so a function that fails leaves the offsets after it known.
+    if (this.fixed !== actual) writer.tolerate(() => this.check(writer, actual, start));
+  }
+
+  private check(writer: Writer, actual: number, start: number): void {
+    const { callback } = this;
     const expected = this.getAt(writer, start);
     if (expected === actual || (callback && writer.isForged(callback))) return;
     const source = callback ? `its ${this.option} function gives` : `its ${this.option} is`;
-    writer.report(new Fault('length', `has ${this.spell(actual)}, but ${source} ${expected}`));
+    const { record, field } = writer.frame;
+    const message = `has ${this.spell(actual)}, but ${source} ${expected}`;
+    throw new Disagreement(message, { amount: this, record, field, actual, expected });
   }
 
   private spell(amount: number): string {

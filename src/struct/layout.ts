@@ -101,7 +101,7 @@ export interface Layout {
   readonly stateful: boolean;
   /** The fields that have a property initialiser. */
   readonly initialised: readonly string[];
-  /** Whether a field that `create` was not given depends on a function. */
+  /** Whether a field that `create` was not given depends on a function, or on the room that is left. */
   readonly flexible: boolean;
   variants: Variants | undefined;
   measure: Measure | undefined;

@@ -149,7 +149,9 @@ function assemble(type: RecordClass, { declarations, options, omitted, match, bi
     bitfieldSize: undefined,
     omitted: [...omitted, ...aliases],
     ...instance,
-    flexible: fields.some((field) => field.when !== undefined || field.codec.adapts()),
+    flexible:
+      fields.some((field) => field.when !== undefined || field.codec.adapts()) ||
+      runs.some(({ length }) => length.fixed !== undefined),
     variants: undefined,
     measure: undefined,
     needsSpans: false,

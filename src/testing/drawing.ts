@@ -15,6 +15,8 @@ interface Spot {
   readonly random: Random;
   /** Whether to keep it short and its numbers low, after refusals or deep in a recursion. */
   readonly small: boolean;
+  /** Whether to leave out all that can be left out, so that a recursion ends. */
+  readonly bare: boolean;
   /** The constants that functions around it compare with. */
   readonly literals: readonly (number | string)[];
 }
@@ -32,7 +34,7 @@ export class Drawing extends Cursor {
     random: Random,
   ) {
     super();
-    this.spot = { keys: [], random, small: false, literals: [] };
+    this.spot = { keys: [], random, small: false, bare: false, literals: [] };
     this.spot = this.spotAt([]);
   }
 
@@ -95,21 +97,18 @@ export class Drawing extends Cursor {
 
   /** A size or a count that nothing prescribes. */
   someAmount(usual: number): number {
-    return this.random.below(this.spot.small ? 2 : usual + 1);
+    const { small, bare } = this.spot;
+    return bare ? 0 : this.random.below(small ? 2 : usual + 1);
   }
 
   /** What an option prescribes. A large amount is refused for as long as another draw may give a small one. */
   amount(amount: Amount): number {
-    const size = Math.floor(amount.get(this));
+    // A function that fails here may need what only writing has, such as offsets.
+    const size = Math.floor(this.attempt(() => amount.get(this)) ?? this.someAmount(4));
     const path = formatPath(this.spot.keys);
     const most = 2 ** Math.min(20, 6 + (this.refusals.get(path) ?? 0) / 4);
     if (size <= most || amount.fixed !== undefined) return size;
     throw new Fault('range', `its ${amount.option} would be ${size}`);
-  }
-
-  /** As `amount`, for a function that may need offsets, which only writing has. */
-  checkDistance(amount: Amount): void {
-    if (this.attempt(() => amount.get(this)) !== undefined) this.amount(amount);
   }
 
   override remaining(): number {

@@ -15,6 +15,7 @@ import { writeError } from '../walk/write-root.js';
 import { Drawing } from './drawing.js';
 import { Hints } from './hints.js';
 import { Random } from './random.js';
+import { repairLengths } from './repair.js';
 import { drawRecord } from './values.js';
 
 /** The options of `sample`. */
@@ -24,8 +25,8 @@ export interface SampleOptions extends Surroundings {
 }
 
 /** The search gives up after this many tries, or once it has drawn this many values. */
-const MOST_TRIES = 3000;
-const MOST_WORK = 500_000;
+const MOST_TRIES = 1500;
+const MOST_WORK = 200_000;
 
 /** The record as reading gives it, if that writes the same bytes again. */
 function readBack(layout: Layout, drawn: Values, { endian, context }: Surroundings): Values {
@@ -40,7 +41,9 @@ function readBack(layout: Layout, drawn: Values, { endian, context }: Surroundin
 function tryOnce(layout: Layout, drawing: Drawing, options: Surroundings): Values | ParseError | WriteError {
   try {
     // Copying links each record to the one around it.
-    return readBack(layout, copyValue(drawRecord(drawing, layout)), options);
+    const record = copyValue(drawRecord(drawing, layout));
+    repairLengths(record, orderOption(options.endian) ?? false, options.context);
+    return readBack(layout, record, options);
   } catch (error) {
     if (error instanceof ParseError || error instanceof WriteError) return error;
     return writeError(layout, toFault(error), drawing.spot.keys);

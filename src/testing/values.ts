@@ -27,8 +27,8 @@ import { asInteger, plausibleBytes, randomFloat, randomInteger, randomText } fro
 
 /** How often a value is drawn for a function to accept before the whole record is tried again. */
 const TRIES = 40;
-/** A class inside itself is kept small at the first of these depths, and refused at the second. */
-const [DEEP, TOO_DEEP] = [2, 6];
+/** The depths at which a class inside itself is kept small, is kept bare, and is refused. */
+const [SMALL, BARE, TOO_DEEP] = [1, 3, 6];
 
 function pickClass(drawing: Drawing, layout: Layout): Layout {
   const choices = layout.variants?.choices ?? [];
@@ -42,11 +42,12 @@ export function drawRecord(drawing: Drawing, declared: Layout): Values {
   const layout = pickClass(drawing, declared);
   const record = emptyRecord(layout);
   const frame = drawing.enter(layout, drawing.watch(layout, record));
-  const small = drawing.spot.small || nesting >= DEEP;
+  const small = drawing.spot.small || nesting >= SMALL;
+  const bare = drawing.spot.bare || nesting >= BARE;
   const literals = [...drawing.spot.literals, ...(drawing.hints.literals.get(layout) ?? [])];
   for (const field of layout.fields) {
     drawing.point(field);
-    record[field.name] = drawing.with({ small, literals }, () =>
+    record[field.name] = drawing.with({ small, bare, literals }, () =>
       drawing.at(field.name, () => drawField(drawing, field)),
     );
   }
@@ -181,7 +182,7 @@ function drawValue(drawing: Drawing, codec: Codec, room?: number): unknown {
   }
   // A gap or a pointer that a function makes huge would be written out in full.
   const distance = codec instanceof Moved ? codec.move : codec instanceof Pointed ? codec.at : undefined;
-  if (distance?.callback) drawing.checkDistance(distance);
+  if (distance?.callback) drawing.amount(distance);
   if (codec instanceof Wrapper && !(codec instanceof Labelled)) return drawValue(drawing, codec.inner, room);
   if (codec.range()) return drawInteger(drawing, codec);
   if (codec instanceof FloatCodec) return randomFloat(codec, random);

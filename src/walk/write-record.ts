@@ -1,3 +1,4 @@
+import { allZero, isBytes } from '../io/bytes.js';
 import { allParts } from '../struct/codec.js';
 import { describe, Fault } from '../struct/fault.js';
 import type { Field, Layout, Run } from '../struct/layout.js';
@@ -112,8 +113,18 @@ function prepare(writer: Writer, record: Values, field: Field): boolean {
     const stored = record[name];
     if (isList(fresh) && isList(stored) && fresh.length !== stored.length)
       writer.correct(record, name, fresh);
-  }
+  } else if (writer.draft?.isOpen(record, field) && writer.draft.isFresh(record)) fillRun(writer, field);
   return true;
+}
+
+/** By default, bytes that go to the end of a run of a set length fill it. */
+function fillRun(writer: Writer, { name, index, codec }: Field): void {
+  const { record, layout } = writer.frame;
+  const size = layout.runs.findLast(({ first, end }) => first <= index && index < end)?.length.fixed;
+  const stored = record[name];
+  if (size === undefined || !isBytes(stored) || !codec.measure().greedy || !allZero(stored)) return;
+  const room = Math.floor(writer.region.start + size - writer.offset);
+  if (room >= 0) writer.correct(record, name, new Uint8Array(room));
 }
 
 function settlePresence(writer: Writer, record: Values, field: Field): boolean {

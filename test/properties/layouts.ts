@@ -23,19 +23,28 @@ export class Generator extends Ties {
     const sized = dice.oneIn(6);
     const shifted = dice.oneIn(10) ? 1 + dice.below(7) : 0;
     plan.add(scalar(dice));
-    if (sized) this.size(plan, last);
+    if (sized) this.size(plan, last, depth);
     if (shifted) this.packedRun(plan, shifted);
     for (let count = dice.below(4); count > 0; count--) this.member(plan, depth);
-    if ((last || sized) && !plan.hasPointer && dice.oneIn(3)) this.tail(plan, depth);
+    // Few values happen to fill a set size.
+    if ((last || sized) && !plan.options.includes('size: 48') && !plan.hasPointer && dice.oneIn(3))
+      this.tail(plan, depth);
     const name = this.subclass(this.define(dice.oneIn(8) ? 'Stateful' : 'Struct', plan), plan);
     return { name, ...piece('struct', [name], [], (values) => plan.fill(values)) };
   }
 
-  private size(plan: Plan, last: boolean): void {
+  private size(plan: Plan, last: boolean, depth: number): void {
     const { dice } = this;
     if (dice.oneIn(6)) {
       this.tight = true;
-      plan.options.push(`size: ${dice.pick(['48', '() => 48'])}`);
+      plan.options.push('size: 48');
+      return;
+    }
+    if (this.mapDepth === 0 && depth === 0 && dice.oneIn(3)) {
+      // A target would lie past the size, and the size would then follow it for ever.
+      plan.takesPointers = false;
+      const name = plan.declare('u16({ value: (_, scope) => scope.field().size })');
+      plan.options.push(`size: (record) => record.${name}`);
       return;
     }
     plan.options.push(`size: ${this.link(plan)}`);

@@ -11,6 +11,7 @@ export class Plan {
   readonly fillers: ((values: Values, dice: Dice) => void)[] = [];
   hasChecksum = false;
   hasPointer = false;
+  takesPointers = true;
 
   constructor(readonly prefix = 'f') {}
 

@@ -195,6 +195,7 @@ export abstract class Ties {
 
   private pointer(plan: Plan, depth: number): void {
     const { dice } = this;
+    if (!plan.takesPointers) return;
     this.pointers = true;
     plan.hasPointer = true;
     const base = this.mapDepth > 0 ? 'record' : dice.pick(['record', 'record', 'parent', 'root']);

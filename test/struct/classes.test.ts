@@ -83,6 +83,12 @@ describe('size', () => {
     expect(Block.parseAll(fromHex('01 04 00 ee 02 03 00')).records.map(({ type }) => type)).toEqual([1, 2]);
   });
 
+  test('as a number sizes the default of the rest', () => {
+    const Sector = Struct.define('Sector', { name: cstring(), unused: rest() }, { size: 4 });
+    roundTrip(Sector, '6100 0000', { name: 'a' }, { anyEngine: true });
+    expect(createError(Sector, { unused: [1] }).code).toBe('length');
+  });
+
   test('as a number pads, and as a function is checked', () => {
     const Padded = Struct.define('Padded', { name: cstring() }, { size: 4 });
     roundTrip(Padded, '61000000', { name: 'a' });

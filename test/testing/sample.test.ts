@@ -83,6 +83,18 @@ test.each(
       b: u8({ skip: ({ a }) => Number(a) }),
       c: u8({ at: ({ a }) => Number(a) + 9 }),
     },
+    'limits by function': {
+      a: u32(),
+      b: struct(Struct.define('Names', { a: cstring(), b: cstring() }), { length: ({ a }) => Number(a) - 4 }),
+      c: array(Struct.define('Block', { words: u16(), data: rest() }, { size: ({ words }) => words * 4 }), {
+        count: 3,
+      }),
+    },
+    'the rest of a set size': {
+      a: Struct.define('Sector', { name: cstring(), data: rest() }, { size: 512 }),
+      b: struct(Struct.define('Words', { id: u16(), words: array(u16(), { toEnd: true }) }), { length: 40 }),
+    },
+    'a length from a ref': { a: cstring(), b: bytes({ length: (_, scope) => scope.field('a').size % 3 }) },
     'a derived value': {
       n: u8({ value: (record) => (record.data as Uint8Array).length + 3 }),
       data: bytes({ length: (record) => (record.n as number) - 3 }),

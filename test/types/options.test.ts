@@ -266,11 +266,17 @@ describe('value', () => {
     expect(framed.field().size).toBe(4);
   });
 
-  test('but a function that every write needs may not', () => {
+  test('may be the size that a length function then reads', () => {
+    const size = u8({ value: (record) => (record as unknown as Struct).byteLength() });
+    const Sized = Struct.define('Sized', { size, data: bytes({ length: ({ size }) => Number(size) - 1 }) });
+    roundTrip(Sized, '03 aabb', { data: fromHex('aabb') }, { anyEngine: true });
+  });
+
+  test('a function that decides the size may not ask for it', () => {
     const Circular = holding(
-      u8({ check: (_, record) => (record as unknown as Struct).toBytes().length > 0 }),
+      cstring({ when: (record) => (record as unknown as Struct).toBytes().length > 0 }),
     );
-    expect(createError(Circular, {}).message).toContain('writes its own record');
+    expect(createError(Circular, { value: 'a' }).message).toContain('writes its own record');
     expect(parseError(Circular, '00').code).toBe('check');
   });
 

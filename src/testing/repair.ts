@@ -1,0 +1,92 @@
+// How long a nested record or a run of fields is shows only when it is written. Where a function has to agree
+// with that length, the fields that it reads are then given values that make it agree, or the content is cut
+// or filled to fit.
+import { liveRef } from '../record/field-ref.js';
+import { Disagreement } from '../struct/amount.js';
+import { coreOf } from '../struct/codec.js';
+import type { Field } from '../struct/layout.js';
+import { isRecord } from '../struct/metadata.js';
+import type { Values } from '../struct/notes.js';
+import { layoutOfRecord } from '../struct/resolve.js';
+import { copyValue, isList } from '../struct/values.js';
+import { ArrayCodec } from '../types/array-codec.js';
+import { Changes } from '../walk/changes.js';
+import { Cursor } from '../walk/cursor.js';
+import { copyContext, seat } from '../walk/seat.js';
+import { settle } from '../walk/write-root.js';
+import { asInteger } from './scalars.js';
+
+const MOST_REPAIRS = 64;
+
+function solve({ amount, record, actual }: Disagreement['about'], context: unknown): boolean {
+  const layout = layoutOfRecord(record);
+  const read = new Set<Field | undefined>();
+  const watched = new Proxy(record, {
+    get(target, name, receiver) {
+      read.add(layout.byName.get(name as string));
+      return Reflect.get(target, name, layout.stateful ? target : receiver);
+    },
+  });
+  const cursor = new Cursor();
+  seat(cursor, record);
+  cursor.context = context;
+  cursor.enter(layout, watched);
+  const agrees = (): boolean => cursor.attempt(() => amount.get(cursor)) === actual;
+  agrees();
+  for (const field of [...read]) {
+    if (!field || field.derived || !field.codec.range()) continue;
+    const before = record[field.name];
+    // Far enough for a length in bits, or one that counts a header too.
+    for (let number = 0; number <= actual * 8 + 256; number++) {
+      record[field.name] = asInteger(field.codec, number) ?? before;
+      if (agrees()) return true;
+    }
+    record[field.name] = before;
+  }
+  return false;
+}
+
+/** Makes the last value inside a field longer or shorter, if it is one that reads to the end. */
+function resize(record: Values, { name, codec }: Field, change: number): boolean {
+  const value = record[name];
+  if (isRecord(value)) {
+    const last = layoutOfRecord(value).fields.at(-1);
+    return last !== undefined && resize(value, last, change);
+  }
+  const core = coreOf(codec);
+  const step = core instanceof ArrayCodec ? core.element.measure().fixed : 1;
+  if (!core.measure().greedy || !step || !(isList(value) || typeof value === 'string')) return false;
+  const length = value.length + Math.ceil(change / step);
+  if (length < 0 || length === value.length || (core instanceof ArrayCodec && value.length === 0))
+    return false;
+  const items = Array.from({ length }, (_, index) => copyValue(value[index % value.length], record));
+  if (typeof value === 'string') record[name] = value.slice(0, length).padEnd(length, 'a');
+  else record[name] = core.normalize(items.map((item) => item ?? 0));
+  return true;
+}
+
+/** Brings the content to the length that is asked for or, where that is far off, nearer to one that can be. */
+function refit({ amount, record, field, actual, expected }: Disagreement['about']): boolean {
+  const { fields, runs } = layoutOfRecord(record);
+  const last = field ?? fields[(runs.find(({ length }) => length === amount)?.end ?? 0) - 1];
+  const isNear = amount.fixed !== undefined || expected < actual + MOST_REPAIRS;
+  return (
+    last !== undefined && amount.option !== 'count' && resize(record, last, isNear ? expected - actual : 1)
+  );
+}
+
+export function repairLengths(record: Values, little: boolean, context: unknown): void {
+  for (let count = 0; count < MOST_REPAIRS; count++) {
+    const changes = new Changes();
+    const plan = {
+      recompute: 'all',
+      changes,
+      refer: liveRef,
+      little,
+      context: copyContext(context),
+    } as const;
+    const fault = settle(record, plan).fault?.fault;
+    if (!(fault instanceof Disagreement)) return;
+    if (!solve(fault.about, copyContext(context)) && !refit(fault.about)) return;
+  }
+}
