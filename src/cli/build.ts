@@ -41,5 +41,6 @@ export async function build(args: string[]): Promise<void> {
         if (output.isFull) await output.flush();
       }
     }
+    if (progress.count === 0) throw new Error('there is no JSON object in it');
   });
 }

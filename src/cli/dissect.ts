@@ -126,6 +126,7 @@ async function showRecords(
       ? within(`record ${progress.count + 1}`, error)
       : error;
   }
+  if (progress.count === 0) throw new Error('it is empty');
 }
 
 export async function dissect(args: string[]): Promise<void> {

@@ -8,11 +8,14 @@ const BATCH = 2 ** 16;
 /** The reader of standard output has left, as `head` does. The command then ends quietly. */
 export class ClosedPipe extends Error {}
 
+export const writeFailure = (error: NodeJS.ErrnoException): Error =>
+  error.code === 'EPIPE' || error.code === 'ECONNRESET' ? new ClosedPipe() : within('standard output', error);
+
 export class Output {
   private waiting: (string | Uint8Array)[] = [];
   private size = 0;
   /** Why nothing more can be written. It is no fault of the input's. */
-  failure: Error | undefined;
+  private failure: Error | undefined;
 
   constructor(private readonly progress?: Progress) {}
 
@@ -39,9 +42,7 @@ export class Output {
       process.stdout.write(batch, done),
     ).catch((thrown) => thrown);
     if (error) {
-      this.failure = /^(EPIPE|ECONNRESET)$/.test(error.code)
-        ? new ClosedPipe()
-        : within('standard output', error);
+      this.failure = writeFailure(error);
       throw this.failure;
     }
     this.progress?.show();

@@ -1,16 +1,18 @@
 // Node's REPL with the DSL, the protocols and the user's modules as globals.
+import { once } from 'node:events';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { type REPLServer, start, writer } from 'node:repl';
+import { type REPLEval, type REPLServer, Recoverable, start } from 'node:repl';
 import { PassThrough, Readable } from 'node:stream';
-import { inspect } from 'node:util';
 import * as library from '../index.js';
 import { printable } from '../io/printable.js';
 import * as net from '../net/index.js';
 import { readArguments } from './arguments.js';
 import { UsageError } from './failure.js';
 import { isModule, loadModules } from './modules.js';
+import { writeFailure } from './output.js';
+import { resultText } from './repl-results.js';
 import { textOf } from './text.js';
 
 const GREETING = `The DSL and the protocols are loaded. Tab completes; Ctrl+D leaves. Try:
@@ -19,38 +21,49 @@ const GREETING = `The DSL and the protocols are loaded. Tab completes; Ctrl+D le
   Tcp.diagram()
   Struct.define('Point', { x: i16(), y: i16() }).parse(fromHex('0001 fffe'))`;
 
-const MOST_BYTES = 256;
-
-/** Whether text has lines, and nothing for a terminal to act on but the colours of the views. */
-function isPicture(text: string): boolean {
-  const plain = text.replace(/\p{Cc}\[(?:[12]|22|3[1-69]|94)m|\n/gu, '');
-  return text.includes('\n') && printable(plain) === plain;
-}
-
-/** As Node shows a result, but pictures without quotes, bytes in hex, and the library's errors without a stack. */
-function show(value: unknown): string {
-  if (typeof value === 'string' && isPicture(value)) return value;
-  if (value instanceof library.ParseError) return `${value}\n${value.hexdump()}`.trimEnd();
-  if (value instanceof library.StructError) return String(value);
-  if (!(value instanceof Uint8Array)) return inspect(value, writer.options);
-  const hex = library.toHex(value.subarray(0, MOST_BYTES)).replace(/..(?!$)/g, '$& ');
-  return `${value.constructor.name}(${value.length}) <${hex}${value.length > MOST_BYTES ? ' …' : ''}>`;
-}
+// In a context of its own, the REPL's arrays and objects would not be those of the library.
+const SETTINGS = { output: process.stdout, useGlobal: true, ignoreUndefined: true, writer: resultText };
 
 /** Node's REPL would take piped lines all at once, and so run ahead of an `await`. */
 async function feed(server: REPLServer, input: PassThrough): Promise<void> {
-  let done = (): void => {};
-  server.displayPrompt = () => done();
-  for await (const line of createInterface({
-    input: Readable.from(textOf(process.stdin)),
-    crlfDelay: Infinity,
-  })) {
-    await new Promise<void>((resolve) => {
-      done = resolve;
+  const evaluate = server.eval.bind(server);
+  let isUnfinished = false;
+  const watched: REPLEval = (code, context, file, callback) => {
+    isUnfinished = false;
+    evaluate(code, context, file, (error, result) => {
+      isUnfinished = error instanceof Recoverable;
+      callback(error, result);
+    });
+  };
+  Object.assign(server, { eval: watched });
+  const text = Readable.from(textOf(process.stdin));
+  for await (const line of createInterface({ input: text, crlfDelay: Infinity })) {
+    await new Promise((resolve) => {
+      server.displayPrompt = resolve;
       input.write(`${line}\n`);
     });
   }
-  input.end();
+  if (isUnfinished) throw new Error('the input ends in the middle of a statement');
+  // What the lines have started may still have something to print.
+  await once(process, 'beforeExit');
+}
+
+async function piped(): Promise<void> {
+  const input = new PassThrough();
+  const server = start({ ...SETTINGS, input, prompt: '', terminal: false });
+  const closed = once(process.stdout, 'error').then(([error]) => Promise.reject(writeFailure(error)));
+  await Promise.race([feed(server, input), once(server, 'exit'), closed]);
+}
+
+async function interactive(): Promise<void> {
+  const server = start({
+    ...SETTINGS,
+    input: process.stdin,
+    prompt: 'wirestruct> ',
+    breakEvalOnSigint: true,
+  });
+  server.setupHistory(process.env.WIRESTRUCT_HISTORY ?? join(homedir(), '.wirestruct_history'), () => {});
+  await once(server, 'exit');
 }
 
 export async function repl(args: string[]): Promise<void> {
@@ -58,29 +71,13 @@ export async function repl(args: string[]): Promise<void> {
   const other = files.find((file) => !isModule(file));
   if (other !== undefined)
     throw new UsageError(`${other} is not JavaScript or TypeScript; read data inside, with fs.readFileSync`);
-  const globals = { ...library, ...net };
   const loaded = (await loadModules(files)).map(({ default: main, ...named }) =>
     typeof main === 'function' && main.name ? { [main.name]: main, ...named } : named,
   );
-  Object.assign(globalThis, globals, ...loaded);
-  const piped = process.stdin.isTTY ? undefined : new PassThrough();
-  if (!piped) {
-    console.log(GREETING);
-    for (const [index, file] of files.entries())
-      console.log(printable(`From ${file}: ${Object.keys(loaded[index]).join(', ') || 'no exports'}`));
-  }
-  const server = start({
-    ...(piped
-      ? { input: piped, prompt: '', terminal: false }
-      : { input: process.stdin, prompt: 'wirestruct> ', breakEvalOnSigint: true }),
-    output: process.stdout,
-    // In a context of its own, its arrays and objects would not be those of the library.
-    useGlobal: true,
-    ignoreUndefined: true,
-    writer: show,
-  });
-  const exit = new Promise((resolve) => server.once('exit', resolve));
-  if (piped) return Promise.race([feed(server, piped), exit]).then(() => undefined);
-  server.setupHistory(process.env.WIRESTRUCT_HISTORY ?? join(homedir(), '.wirestruct_history'), () => {});
-  await exit;
+  Object.assign(globalThis, library, net, ...loaded);
+  if (!process.stdin.isTTY) return piped();
+  console.log(GREETING);
+  for (const [index, file] of files.entries())
+    console.log(printable(`From ${file}: ${Object.keys(loaded[index]).join(', ') || 'no exports'}`));
+  return interactive();
 }

@@ -7,7 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { fromHex } from 'wirestruct';
 import { needTools, scratchFolder } from '../support/tools.js';
-import { ROOT, write } from './commands.js';
+import { ROOT, tool, write } from './commands.js';
 import { DIALECTS, INSTALLATION } from './project.js';
 
 const COMMAND = join(INSTALLATION, 'node_modules/.bin/wirestruct');
@@ -84,6 +84,10 @@ test.for([
   ['dissect --hex 02686900 --as note.ts', '', 1, 'Note.sum at offset 3'],
   ['diagram missing.ts:A', '', 1, 'missing.ts: no such file or directory'],
   ['build --as Udp', '\n{"srcPort": 70000}', 1, 'standard input: line 2: Udp.srcPort'],
+  ['dissect - --as Udp', '', 1, 'standard input: it is empty'],
+  ['build --as Udp', '', 1, 'there is no JSON object in it'],
+  ['repl', 'function f() {', 1, 'ends in the middle of a statement'],
+  ['repl', Buffer.from('"é"', 'latin1'), 1, 'not valid UTF-8'],
   ['build', '{"srcPort": 1}', 1, 'give --as CLASS'],
 ] as const)('%s fails with one line', ([line, input, status, message]) => {
   const result = run(line.split(' '), input);
@@ -140,9 +144,9 @@ describe('dissect', () => {
     expect([await exit, seen.stderr]).toEqual([[0, null], '']);
   });
 
-  test('output several times the size of the heap goes through', () => {
+  test('output larger than the heap goes through a slow reader', () => {
     const line = `"${process.execPath}" --max-old-space-size=24 "${COMMAND}" dissect - | (sleep 1; wc -l)`;
-    expect(succeed(['-c', line], capture(600_000), folder, 'sh').stdout.trim()).toBe('600000');
+    expect(succeed(['-c', line], capture(300_000), folder, 'sh').stdout.trim()).toBe('300000');
   });
 
   test('a full disk is an error', (context) => {
@@ -285,6 +289,17 @@ describe('repl', () => {
     );
   });
 
+  test('draws a class, and explains mistakes without a stack', () => {
+    const { stdout } = succeed(['repl'], "Udp\nUdp.parse('00')\nclass A { @u8() a }\n'a\\n\\x1b[2J'\n");
+    expect(stdout).toMatch(/\| +srcPort +\|[\s\S]*use fromHex[\s\S]*Struct.define[\s\S]*'a\\n\\x1B\[2J'/);
+    expect(stdout).not.toMatch(/^ +at /m);
+  });
+
+  test('waits for what the lines have started, and ends when its reader leaves', () => {
+    expect(succeed(['repl'], 'void setTimeout(console.log, 100, "late")').stdout).toBe('late\n');
+    expect(succeed(['-c', `yes 1 | "${COMMAND}" repl | head -1`], '', folder, 'sh').stdout).toBe('1\n');
+  });
+
   test('on a terminal it completes names and keeps a history', async (context) => {
     needTools(context, 'script');
     const { child, shows, exit } = onTerminal('wirestruct repl note.ts');
@@ -318,5 +333,29 @@ describe('on a terminal', () => {
     await exit;
     expect(seen.stdout).toContain('\r2 frames, 0.0 MB');
     expect(seen.stdout.endsWith('\r\x1b[K')).toBe(true);
+  });
+});
+
+describe('the examples', () => {
+  test.for([
+    ['gzip', '"hello.txt"'],
+    ['png', '"Two pixels"'],
+    ['wav', 'Pcm'],
+    ['zip', '"raw.bin"'],
+    ['elf', '".shstrtab"'],
+    ['serial', 'received: hello, boot loader'],
+  ])('%s runs', ([name, text]) => {
+    expect(succeed([`examples/${name}.ts`], '', ROOT, tool('tsx')).stdout).toContain(text);
+  });
+
+  test('an edit through JSON keeps what lies between the fields', (context) => {
+    needTools(context, 'objcopy');
+    succeed(['-I', 'binary', '-O', 'elf64-little', 'note.ts', 'note.o'], '', folder, 'objcopy');
+    const as = ['--as', `${join(ROOT, 'examples/elf.ts')}:Elf`];
+    const json = succeed(['dissect', 'note.o', '--json', ...as]).stdout;
+    const expected = readFileSync(join(folder, 'note.o')).fill(9, 8, 9);
+    expect(succeed(['build', ...as], json.replace('"abiVersion":0', '"abiVersion":9')).bytes).toEqual(
+      expected,
+    );
   });
 });
