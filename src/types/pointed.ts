@@ -39,6 +39,7 @@ export class Pointed extends Wrapper {
   override read(reader: Reader): unknown {
     const { start, around, sized } = findBase(reader, this.base);
     const offset = this.at.get(reader);
+    if (start + offset > Number.MAX_SAFE_INTEGER) throw new Fault('range', 'its offset is past 2^53');
     const { pos, region, made } = reader;
     around.host(Math.floor(start) + offset);
     sized?.host(Math.floor(start) + offset);

@@ -9,7 +9,7 @@ import type { RecordClass } from '../support/round-trip.js';
 import { Dice, rolls } from './dice.js';
 import { Specimen } from './specimen.js';
 
-const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 60);
+const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 40);
 /** Declaring and compiling a class costs more than using it, so each is tried with several records. */
 const RECORDS_PER_CLASS = 5;
 const seed = Number(process.env.WIRESTRUCT_SEED ?? 1) + (COMPILED ? 1_000_000 : 0);

@@ -40,10 +40,10 @@ export class Generator extends Ties {
       plan.options.push('size: 48');
       return;
     }
-    if (this.mapDepth === 0 && depth === 0 && dice.oneIn(3)) {
+    if (depth === 0 && dice.oneIn(3)) {
       // A target would lie past the size, and the size would then follow it for ever.
       plan.takesPointers = false;
-      const name = plan.declare('u16({ value: (_, scope) => scope.field().size })');
+      const name = plan.declare('u16({ value: (record) => record.byteLength() })');
       plan.options.push(`size: (record) => record.${name}`);
       return;
     }

@@ -15,6 +15,7 @@ import {
   u8,
   u16,
   u32,
+  u64,
   uleb128,
 } from 'wirestruct';
 import {
@@ -76,6 +77,11 @@ test('a pointer that cannot reach its target is refused', () => {
 test('a pointer out of the input is an error', () => {
   expect(parseError(Names, '09 03 00 00')).toMatchObject({ code: 'truncated', path: 'first', offset: 9 });
   expect(parseError(Struct.define('Back', { at: i8(), value: u8({ at: 'at' }) }), 'ff').code).toBe('range');
+});
+
+test('a pointer that no number can hold is an error at its own place', () => {
+  const Wide = Struct.define('Wide', { at: u64(), value: u8({ at: 'at' }) });
+  expect(parseError(Wide, 'ff'.repeat(8))).toMatchObject({ code: 'range', path: 'value', offset: 8 });
 });
 
 test('a pointer may be scaled, aligned, or zero for nothing', () => {
