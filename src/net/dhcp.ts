@@ -16,7 +16,7 @@ import {
   u32,
 } from '../index.js';
 import { Udp } from './ip/udp.js';
-import { anySize, list, one, optionValue } from './option-values.js';
+import { anySize, asOptions, list, type OptionList, one, optionValue } from './option-values.js';
 import { nameIn } from './packet/layer.js';
 import { describeProtocol, link } from './packet/protocols.js';
 
@@ -163,9 +163,9 @@ export class Dhcp extends Struct {
       true: array(DhcpOption, { until: ({ type }) => type === DhcpOptionType.End }),
       false: array(DhcpOption, { count: 0 }),
     },
-    { normalize: withEndLast },
+    { normalize: (input, dhcp) => withEndLast(asOptions(DhcpOption, input), dhcp) },
   )
-  options: DhcpOption[] = [];
+  options: OptionList<DhcpOption> = [];
   /** Without the magic cookie, what follows is not options. */
   @rest({ when: (dhcp) => !hasOptions(dhcp) }) vendorData?: Uint8Array;
 

@@ -164,7 +164,6 @@ describeProtocol(Eapol, {
 describeProtocol(Eap, {
   summary: ({ code, id, type }) =>
     `${nameIn(EapCode, code)} ${id}${type === undefined ? '' : ` ${nameIn(EapType, type)}`}`,
-  size: ({ length }) => length,
 });
 link(Ethernet, Eapol, { etherType: EtherType.Eapol });
 link(Eapol, Eap, { type: EapolType.Eap });

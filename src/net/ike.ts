@@ -129,15 +129,13 @@ function typeOfNext({ type, nextPayload }: IkePayload, scope: Scope): number {
   return message.payloads[scope.index + 1]?.type ?? (isEncrypted ? nextPayload : IkePayloadType.None);
 }
 
-const numberOf = (type: unknown): unknown =>
-  typeof type === 'string' ? (Reflect.get(IkePayloadType, type) ?? type) : type;
 const anyType = announcedType(IkePayloadType.None);
 const notifyType = announcedType(IkePayloadType.Notify);
 
 /** One payload of an IKEv2 message. Give it its `type`; writing puts that in the payload before. */
 @layout({ size: 'length' })
 export class IkePayload extends Struct {
-  @anyType({ normalize: numberOf }) type!: Enum<typeof IkePayloadType>;
+  @anyType({ enum: IkePayloadType }) type!: Enum<typeof IkePayloadType>;
   @u8({ enum: IkePayloadType, value: typeOfNext }) readonly nextPayload!: Enum<typeof IkePayloadType>;
   @flag() critical!: boolean;
   @bits(7) reserved!: number;
@@ -151,7 +149,7 @@ const before = 'content';
 /** A notification. */
 @variant({ type: IkePayloadType.Notify })
 export class IkeNotify extends IkePayload {
-  @notifyType({ normalize: numberOf }) override readonly type: Enum<typeof IkePayloadType> =
+  @notifyType({ enum: IkePayloadType }) override readonly type: Enum<typeof IkePayloadType> =
     IkePayloadType.Notify;
   @u8({ before, enum: IkeProtocol }) protocol!: Enum<typeof IkeProtocol>;
   @u8({ before }) readonly spiSize!: number;
@@ -207,7 +205,6 @@ const notVersion1 = { accepts: (message: Uint8Array): boolean => message[VERSION
 describeProtocol(Ike, {
   summary: ({ exchangeType, response, messageId }) =>
     `${nameIn(IkeExchangeType, exchangeType)} ${response ? 'response' : 'request'} ${messageId}`,
-  size: ({ length }) => length,
   answers: ({ response }) => response,
 });
 describeProtocol(NonEspMarker, { framing: true });

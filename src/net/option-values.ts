@@ -1,6 +1,17 @@
 // The values of options and DNS records: typed where the type number is known, and bytes otherwise.
-import { array, bytes, choice, type FieldType, from, Struct, struct, type TypeLike } from '../index.js';
-import { sameBytes, textAsBytes, viewOf } from './packet/layer.js';
+import {
+  type Accepts,
+  array,
+  bytes,
+  choice,
+  type FieldType,
+  from,
+  Struct,
+  type StructClass,
+  struct,
+  type TypeLike,
+} from '../index.js';
+import { isBytesLike, sameBytes, textAsBytes, viewOf } from './packet/layer.js';
 
 /** How to read the values of one type number. */
 export interface ValueFormat {
@@ -86,3 +97,10 @@ export function optionValue<Value>(
     when,
   }) as unknown as FieldType<Value, never>;
 }
+
+/** A header's options, for which `create` also takes their bytes. */
+export type OptionList<Item> = Accepts<Item[], Uint8Array>;
+
+/** Turns the bytes of some options into the options. */
+export const asOptions = (type: StructClass, input: unknown): unknown =>
+  isBytesLike(input) ? type.parseAll(input, { exact: true }).records : input;

@@ -238,6 +238,22 @@ describe('TCP', () => {
   });
 });
 
+test('the options of a header may be given as their bytes', () => {
+  expect(Ipv4.create({ options: fromHex('94040000') }).options).toMatchObject([{ type: 148, value: 0 }]);
+  expect(
+    Tcp.create({ options: fromHex('020405b4 00') })
+      .toHex()
+      .slice(40),
+  ).toBe('020405b400000000');
+  expect(Ipv6HopByHop.create({ options: fromHex('05020000') }).toHex()).toBe('3b00050200000100');
+  expect(
+    Dhcp.create({ options: fromHex('350101') })
+      .toHex()
+      .slice(-8),
+  ).toBe('350101ff');
+  expect(createError(Tcp, { options: fromHex('0204') }).path).toBe('options');
+});
+
 describe('ICMP', () => {
   test('the second word has the fields of its type', () => {
     roundTrip(Icmp, '0800 f7ff 0000 0000', {});
@@ -354,9 +370,11 @@ describe('IKEv2', () => {
       ike,
     ]);
     ike.payloads.reverse();
-    expect(Ike.parse(ike.toBytes()).payloads.map((payload) => [payload.constructor, payload.type])).toEqual([
-      [IkeNotify, 41],
-      [IkePayload, 40],
+    expect(
+      Ike.parse(ike.toBytes()).payloads.map((payload) => [payload.constructor, payload.field('type').label]),
+    ).toEqual([
+      [IkeNotify, 'Notify'],
+      [IkePayload, 'Nonce'],
     ]);
     expect(ike.assign({ payloads: [] })).toMatchObject({ nextPayload: 0, length: 28 });
   });

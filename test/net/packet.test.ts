@@ -30,6 +30,7 @@ import {
   Ipv4,
   Ipv6,
   Ipv6Fragment,
+  Ipv6Routing,
   LinkType,
   Loopback,
   Packet,
@@ -215,6 +216,23 @@ describe('dissecting', () => {
     layerOf(whole, Ipv4).ttl = 1;
     expect(packet.toBytes()).toEqual(whole.toBytes().subarray(0, 43));
     expect(packet.summary()).toMatch(/3 bytes \[truncated\]$/);
+  });
+
+  test('only a payload may be cut: a header or a message that is cut stays as bytes', () => {
+    const routed = Packet.of(ipv6(), Ipv6Routing.create({ routingType: 253, data: new Uint8Array(12) }));
+    const eap = Packet.of(Eapol.create(), Eap.create({ body: 'user' }));
+    for (const [whole, first] of [
+      [routed, Ipv6],
+      [eap, Eapol],
+    ] as const) {
+      const bytes = whole.toBytes().subarray(0, -3);
+      const packet = Packet.parse(bytes, first);
+      expect([namesOf(packet), packet.errors[0].code, packet.toBytes()]).toEqual([
+        [first.name],
+        'truncated',
+        bytes,
+      ]);
+    }
   });
 
   test('a length that passes the end of a whole packet is an error, not a cut', () => {

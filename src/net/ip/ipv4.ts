@@ -14,7 +14,7 @@ import {
   u16,
 } from '../../index.js';
 import { Ethernet, EtherType } from '../link/ethernet.js';
-import { one, optionValue } from '../option-values.js';
+import { asOptions, type OptionList, one, optionValue } from '../option-values.js';
 import { type Payload, payload, trailer } from '../packet/layer.js';
 import { describeProtocol, link } from '../packet/protocols.js';
 import { IpProtocol } from './ip-protocol.js';
@@ -81,7 +81,11 @@ export class Ipv4 extends Struct {
   @ipv4Address() src!: string;
   @ipv4Address() dst!: string;
   /** Writing pads them to a multiple of four bytes. */
-  @array(Ipv4Option, { length: from('ihl', { scale: 4, add: -20, pad: true }) }) options!: Ipv4Option[];
+  @array(Ipv4Option, {
+    length: from('ihl', { scale: 4, add: -20, pad: true }),
+    normalize: (input) => asOptions(Ipv4Option, input),
+  })
+  options!: OptionList<Ipv4Option>;
   @payload() payload!: Payload;
   @trailer() trailer?: Uint8Array;
 

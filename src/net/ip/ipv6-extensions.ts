@@ -16,7 +16,7 @@ import {
   u16,
   u32,
 } from '../../index.js';
-import { one, optionValue } from '../option-values.js';
+import { asOptions, type OptionList, one, optionValue } from '../option-values.js';
 import { type Payload, payload, trailer } from '../packet/layer.js';
 import { describeProtocol, link } from '../packet/protocols.js';
 import { IpProtocol } from './ip-protocol.js';
@@ -91,9 +91,9 @@ export class Ipv6Options extends Ipv6Extension {
   @array(Ipv6Option, {
     before,
     length: from('length', { scale: 8, add: 6, pad: padding }),
-    normalize: aligned,
+    normalize: (input) => aligned(asOptions(Ipv6Option, input)),
   })
-  options!: Ipv6Option[];
+  options!: OptionList<Ipv6Option>;
 }
 
 /** Options for every router on the way. */

@@ -1,6 +1,6 @@
 // TCP: RFC 9293, section 3.1, with the options of RFC 2018 and RFC 7323.
 import { array, bits, defineType, type Enum, flag, from, Struct, u8, u16, u32 } from '../../index.js';
-import { list, one, optionValue } from '../option-values.js';
+import { asOptions, list, type OptionList, one, optionValue } from '../option-values.js';
 import { checkFits, type Payload, payload, trailer } from '../packet/layer.js';
 import { describeProtocol } from '../packet/protocols.js';
 import { IpProtocol } from './ip-protocol.js';
@@ -105,8 +105,12 @@ export class Tcp extends Struct {
   readonly checksum!: number;
   @u16() urgentPointer!: number;
   /** Writing pads them to a multiple of four bytes. */
-  @array(TcpOption, { length: from('dataOffset', { scale: 4, add: -20, pad: true }), check: noneAfterEnd })
-  options!: TcpOption[];
+  @array(TcpOption, {
+    length: from('dataOffset', { scale: 4, add: -20, pad: true }),
+    check: noneAfterEnd,
+    normalize: (input) => asOptions(TcpOption, input),
+  })
+  options!: OptionList<TcpOption>;
   @payload() payload!: Payload;
   @trailer() trailer?: Uint8Array;
 

@@ -62,8 +62,10 @@ export class Dissection {
   }
 
   private read(type: StructClass, bytes: Uint8Array): Layer | undefined {
-    const { traits } = protocolOf(type);
-    const options = this.partial || (traits.size && !this.bounded) ? CLIPPED : WHOLE;
+    const { traits, hasPayload, hasTrailer } = protocolOf(type);
+    // Only a payload may fall short of a length. A user's carrier does not say what its lengths cover.
+    const clips = traits.size ? this.partial || !this.bounded : this.partial && hasPayload && !hasTrailer;
+    const options = clips ? CLIPPED : WHOLE;
     let layer: Layer;
     try {
       const { value, end } = type.read(bytes, options);

@@ -1,6 +1,15 @@
 // A packet as JSON: its layers side by side, with what their fields alone would lose.
 import { fromHex, type Json, Struct, type StructClass, StructError, toHex, WriteError } from '../../index.js';
-import { AS_STORED, asLayer, chainOf, type Layer, type LayerClass, Raw, sameBytes } from './layer.js';
+import {
+  AS_STORED,
+  asLayer,
+  chainOf,
+  classOf,
+  type Layer,
+  type LayerClass,
+  Raw,
+  sameBytes,
+} from './layer.js';
 import { knownClasses, knownClassOf, protocolOf } from './protocols.js';
 import { stack } from './stack.js';
 
@@ -61,13 +70,12 @@ function lastLayerFields(layer: Layer, type: StructClass): Fields | undefined {
 }
 
 export function packetJSON(root: Struct): PacketJSON {
-  let ref = root.field();
-  const layers = chainOf(root).map((layer, index): Fields => {
-    if (index > 0) ref = ref.field('payload');
+  const layers = chainOf(root).map((layer): Fields => {
     const type = knownClassOf(layer);
     const fields = layer.payload instanceof Struct ? carrierFields(layer) : lastLayerFields(layer, type);
     if (!fields) return { layer: Raw.name, payload: layer.toHex(AS_STORED) };
-    const pinned = ref.children.filter((field) => field.pinned).map(({ name }) => name);
+    const ref = layer.field();
+    const pinned = protocolOf(classOf(layer)).names.filter((name) => ref.field(name).pinned);
     return {
       [Object.hasOwn(fields, 'layer') ? '$layer' : 'layer']: type.name,
       ...fields,

@@ -49,6 +49,7 @@ export interface Protocol {
   readonly index: readonly (readonly [field: string, byValue: Map<unknown, Binding[]>])[];
   /** Those without a field. */
   readonly unconditional: readonly Binding[];
+  readonly names: readonly string[];
   readonly checksums: readonly string[];
   readonly hasPayload: boolean;
   readonly hasTrailer: boolean;
@@ -155,6 +156,7 @@ function gather(type: StructClass): Protocol {
     bindings: own,
     index: [...index],
     unconditional: own.filter(({ fields }) => fields.length === 0),
+    names: fields.map(({ name }) => name),
     checksums: fields.filter(({ checksum }) => checksum).map(({ name }) => name),
     hasPayload: fields.some(({ name }) => name === 'payload'),
     hasTrailer: fields.some(({ tag }) => tag === LEFTOVER),
