@@ -132,8 +132,9 @@ function isEnd(option: Partial<DhcpOption> | undefined): boolean {
 }
 
 function withEndLast(options: unknown, dhcp: Dhcp): unknown {
-  if (!Array.isArray(options) || !hasOptions(dhcp)) return options;
-  return [...options.filter((option) => !isEnd(option)), options.find(isEnd) ?? { type: DhcpOptionType.End }];
+  if (!Array.isArray(options)) return options;
+  const others = options.filter((option) => !isEnd(option));
+  return hasOptions(dhcp) ? [...others, options.find(isEnd) ?? { type: DhcpOptionType.End }] : others;
 }
 
 /** A DHCP or BOOTP message. */
@@ -165,7 +166,7 @@ export class Dhcp extends Struct {
     },
     { normalize: (input, dhcp) => withEndLast(asOptions(DhcpOption, input), dhcp) },
   )
-  options: OptionList<DhcpOption> = [];
+  options: OptionList<DhcpOption> = [DhcpOption.create({ type: DhcpOptionType.End })];
   /** Without the magic cookie, what follows is not options. */
   @rest({ when: (dhcp) => !hasOptions(dhcp) }) vendorData?: Uint8Array;
 

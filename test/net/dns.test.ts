@@ -196,6 +196,12 @@ describe('compression', () => {
     expect(toHex(Dns.parse(bytes).toBytes())).toBe(toHex(bytes));
   });
 
+  test("assigning to a record leaves its data's length as it is in the message", () => {
+    const dns = Dns.parse(everyType().toBytes());
+    for (const answer of dns.answers) answer.assign({ ttl: 5 });
+    expect(dns.toHex({ recompute: false })).toBe(dns.toHex());
+  });
+
   test('a record written alone has its names in full', () => {
     const { answers } = Dns.parse(everyType().toBytes());
     for (const answer of answers) expect(DnsRecord.parse(answer.toBytes()).toJSON()).toEqual(answer.toJSON());
@@ -248,6 +254,7 @@ describe('records', () => {
       ['A', '::1'],
       ['AAAA', 'host'],
       ['MX', 'host'],
+      ['SSHFP', '1 1 abcd'],
       ['CNAME', { port: 1 }],
       ['NSEC', { types: [70000] }],
     ])
@@ -305,6 +312,7 @@ describe('EDNS', () => {
     const edns = roundTrip(Edns, OPT, values);
     expect(DnsRecord.parse(fromHex(OPT))).toStrictEqual(edns);
     expect([edns.name, edns.type, edns.class, edns.ttl]).toEqual(['.', 41, 4096, 0x01008000]);
+    expect(Object.assign(new Edns(), { ttl: 0x8000 }).dnssecOk).toBe(true);
     expect(Edns.create().toHex()).toBe(packed('00 0029 04d0 00000000 0000'));
   });
 

@@ -37,7 +37,11 @@ const classOf = (layer: Struct) => layer.constructor as StructClass;
 
 /** Each layer with those above it, as input for its class. */
 const inputs = [...built, ...captured()].flatMap(({ layers }) =>
-  layers.map((layer) => ({ type: classOf(layer), bytes: layer.toBytes(AS_STORED) })),
+  layers.map((layer) => ({
+    type: classOf(layer),
+    bytes: layer.toBytes(AS_STORED),
+    [fc.toStringMethod]: () => `${classOf(layer).name} ${layer.toHex(AS_STORED)}`,
+  })),
 );
 
 const TELLING_BYTES = [0, 1, 2, 4, 6, 8, 12, 17, 41, 43, 44, 0x3f, 0x40, 0x7f, 0x80, 0xc0, 0xfe, 0xff];

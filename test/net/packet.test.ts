@@ -1,23 +1,7 @@
-import { inspect } from 'node:util';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import {
-  bytes,
-  crc32,
-  DefinitionError,
-  fromHex,
-  layout,
-  pin,
-  rest,
-  Struct,
-  string,
-  toHex,
-  u8,
-  u16,
-  u32,
-} from 'wirestruct';
+import { describe, expect, test } from 'vitest';
+import { fromHex, pin, type Struct, toHex } from 'wirestruct';
 import {
   Arp,
-  bind,
   Dhcp,
   Dns,
   DnsOverTcp,
@@ -39,9 +23,19 @@ import {
   Vlan,
 } from 'wirestruct/net';
 import { writeError } from '../support/round-trip.js';
-import { bytesOf, ethernet, ipv4, ipv6, namesOf, question, reparsed, specimens, udp } from './specimens.js';
+import {
+  bytesOf,
+  ethernet,
+  ipv4,
+  ipv6,
+  namesOf,
+  query,
+  question,
+  reparsed,
+  specimens,
+  udp,
+} from './specimens.js';
 
-const query = () => Packet.of(ethernet(), ipv4(), Udp.create({ srcPort: 40000 }), question());
 const AS_STORED = { recompute: false };
 
 const layerOf = <Layer extends Struct>(packet: Packet, type: new () => Layer, nth = 0) =>
@@ -371,157 +365,5 @@ describe('reply', () => {
       0,
       Packet.of(ipv4(), udp()).get(Udp)?.checksum,
     ]);
-  });
-});
-
-describe('views', () => {
-  test('show every layer, and the errors', () => {
-    const packet = reparsed(query());
-    expect(inspect(packet)).toBe(packet.inspect());
-    expect(packet.inspect()).toMatch(/^ +36 +u16 +dstPort +53 /m);
-    expect(packet.hexdump()).toMatch(/^0024 +00 35 .* dstPort = 53$/m);
-    expect(packet.diagram()).toContain('Dns (29 bytes at offset 42)');
-    expect([`${packet}`, packet.byteLength()]).toEqual([packet.summary(), 71]);
-    expect(inspect(Packet.parse(packet.toBytes().subarray(0, 60)))).toMatch(
-      /\nerror: Dns.questions\[0\].name at offset 54: .*$/,
-    );
-  });
-
-  test('a summary has nothing of the input that a terminal would act on', () => {
-    const dns = Dns.create({ questions: [{ name: '\x1b[2J\n\u202e.\x9b' }] });
-    expect(reparsed(Packet.of(Udp.create(), dns)).summary()).toMatch(/^[ -~]+$/);
-  });
-});
-
-describe('JSON', () => {
-  test('has the layers side by side, and an edit in it gets its lengths and checksums', () => {
-    const json = query().toJSON();
-    expect(json.layers.map(({ layer }) => layer)).toEqual(['Ethernet', 'Ipv4', 'Udp', 'Dns']);
-    expect(json.layers[2]).toEqual({
-      layer: 'Udp',
-      srcPort: 40000,
-      dstPort: 53,
-      length: 37,
-      checksum: query().get(Udp)?.checksum,
-    });
-    json.layers[3].questions = [{ name: 'a.org' }, { name: 'b.org' }];
-    const packet = reparsed(Packet.fromJSON(json));
-    expect([packet.get(Dns)?.questions[1].name, packet.errors, packet.verify()]).toEqual(['b.org', [], []]);
-  });
-
-  test('may leave out all that building fills in', () => {
-    const layers = [
-      { layer: 'Ethernet', src: '02:00:00:00:00:01', dst: '02:00:00:00:00:02' },
-      { layer: 'Ipv4', src: '192.0.2.1', dst: '192.0.2.2' },
-      { layer: 'Udp', srcPort: 40000 },
-      { layer: 'Dns', id: 1, questions: [{ name: 'example.org', type: 'A' }] },
-    ];
-    expect(Packet.fromJSON({ layers }).toHex()).toBe(query().toHex());
-  });
-
-  test('keeps names that were not compressed, until the message is edited', () => {
-    const hex = '0001 0000 0002 0000 0000 0000 016100 00010001 016100 00010001';
-    const json = Packet.parse(fromHex(hex), Dns).toJSON();
-    expect(Packet.fromJSON(json).toBytes()).toEqual(fromHex(hex));
-    json.layers[0].id = 2;
-    expect(Packet.fromJSON(json).toHex()).toMatch(/^0002.*c00c00010001$/);
-  });
-
-  test.each([
-    [{}, /layers: expected an array/],
-    [{ layers: [] }, /layers: expected an array/],
-    [{ layers: [7] }, /layers\[0\]: expected an object/],
-    [{ layers: [{ layer: '__proto__' }] }, /layers\[0\].layer: "__proto__" is not one of Ah, Arp/],
-    [{ layers: [{ layer: 'Udp', port: 1 }] }, /Udp has no field "port"/],
-    [{ layers: [{ layer: 'Udp', trailer: 'xyz' }] }, /trailer: expected bytes as hex/],
-  ])('refuses %j', (json, message) => {
-    expect(writeError(() => Packet.fromJSON(json)).message).toMatch(message);
-  });
-});
-
-describe("a user's protocol", () => {
-  class Reading extends Struct {
-    @u8() sensor!: number;
-    @string({ prefix: u8() }) unit!: string;
-    @u32({ checksum: { algorithm: crc32, over: ['sensor', 'unit'] } }) readonly crc!: number;
-  }
-
-  const Kind = { Ip: 1, Other: 2 };
-
-  class Shim extends Struct {
-    @u8({ enum: Kind }) kind!: number;
-    @u8() layer!: number;
-    @rest() payload!: Uint8Array | Struct;
-  }
-
-  const bound: typeof bind = (...args) => {
-    const undo = bind(...args);
-    onTestFinished(undo);
-    return undo;
-  };
-  const reading = () => Reading.create({ sensor: 1, unit: 'K' });
-
-  test('is built and dissected, there and back, until it is unbound', () => {
-    const undo = bound(Udp, Reading, { dstPort: 9000 });
-    const packet = Packet.of(ipv4(), Udp.create({ srcPort: 1 }), reading());
-    expect(packet.get(Udp)?.dstPort).toBe(9000);
-    for (const each of [reparsed(packet), reparsed(packet.reply()), Packet.fromJSON(JSON.stringify(packet))])
-      expect(each.get(Reading)).toEqual(reading());
-    undo();
-    expect(namesOf(reparsed(packet))).toEqual(['Ipv4', 'Udp']);
-    expect(Packet.fromJSON(packet.toJSON(), { classes: [Reading] }).toHex()).toBe(packet.toHex());
-  });
-
-  test('has its checksum listed by verify, not refused', () => {
-    bound(Ipv6, Reading, { nextHeader: 253 });
-    const packet = reparsed(Packet.of(ipv6(), Ipv6Fragment.create(), reading().assign({ crc: pin(5) })));
-    expect(packet.verify()).toMatchObject([{ field: 'crc', actual: 5, expected: reading().crc }]);
-  });
-
-  test('goes before a built-in one on its port, and may look at the bytes first', () => {
-    bound(Udp, Reading, { dstPort: 53 }, { accepts: (payload) => payload[0] === 1 });
-    expect(namesOf(reparsed(Packet.of(Udp.create(), reading())))).toEqual(['Udp', 'Reading']);
-    expect(namesOf(reparsed(query())).at(-1)).toBe('Dns');
-  });
-
-  test('carries others, and keeps the bytes that they leave', () => {
-    bound(Ethernet, Shim, { etherType: 0x88b5 });
-    bound(Shim, Ipv4, { kind: 'Ip' as never });
-    const built = Packet.of(ethernet(), Vlan.create(), Shim.create({ layer: 3 }), ipv4(), udp());
-    const bytes = fromHex(`${built.toHex()} 0000`);
-    const packet = Packet.parse(bytes);
-    expect([namesOf(packet), packet.errors, packet.toBytes()]).toEqual([
-      ['Ethernet', 'Vlan', 'Shim', 'Ipv4', 'Udp'],
-      [],
-      bytes,
-    ]);
-    expect(Packet.fromJSON(JSON.stringify(packet)).toBytes()).toEqual(bytes);
-  });
-
-  test('keeps its own byte order from the layers that it carries', () => {
-    @layout({ endian: 'little' })
-    class Tunnel extends Struct {
-      @u16() readonly size!: number;
-      @bytes({ length: 'size' }) payload!: Uint8Array | Struct;
-      @u8() last = 0xee;
-    }
-    bound(Tunnel, Ipv4, {});
-    const inner = Packet.of(ipv4(), udp());
-    const packet = Packet.of(Tunnel.create(), inner);
-    expect([packet.toHex(), namesOf(reparsed(packet))]).toEqual([
-      `1c00${inner.toHex()}ee`,
-      ['Tunnel', 'Ipv4', 'Udp'],
-    ]);
-  });
-
-  test.each([
-    [() => bind(Udp, Reading, { port: 1 } as never), /has no field "port"/],
-    [() => bind(Udp, Reading, { dstPort: 70000 }), /dstPort/],
-    [() => bind(Udp, Reading, { payload: [1] }), /payload must be a number/],
-    [() => bind(Reading, Udp, { sensor: 1 }), /Reading has no payload/],
-    [() => bind(Udp, reading() as never, { dstPort: 1 }), /takes two classes/],
-  ])('a mistake in bind is a DefinitionError: %#', (step, message) => {
-    expect(step).toThrow(DefinitionError);
-    expect(step).toThrow(message);
   });
 });

@@ -42,6 +42,8 @@ export const ipv6 = (values?: Init<Ipv6>) =>
 export const udp = (values?: Init<Udp>) => Udp.create({ srcPort: 1000, dstPort: 2000, ...values });
 export const question = () => Dns.create({ id: 1, questions: [{ name: 'example.org' }] });
 
+export const query = () => Packet.of(ethernet(), ipv4(), Udp.create({ srcPort: 40000 }), question());
+
 export const namesOf = (packet: Packet) => packet.layers.map((layer) => layer.constructor.name);
 
 /** The packet as a receiver sees it. */

@@ -7,6 +7,7 @@ import {
   type Enum,
   type FieldType,
   flag,
+  type Init,
   ipv4Address,
   ipv6Address,
   layout,
@@ -111,16 +112,19 @@ const withFlag = (dnsClass: number, set: boolean): number =>
 const formatOf = (record: DnsRecord): number =>
   record.type === DnsType.A && record.class === DnsClass.CH ? AS_BYTES : record.type;
 
+function normalizeData(input: unknown, record: DnsRecord): unknown {
+  if (typeof input !== 'string') return FORMATS.normalize(formatOf(record), input);
+  // For a type without a format, text would only look like the data that a zone file has for it.
+  return record.type === DnsType.TXT ? splitText(input) : input;
+}
+
 const recordData = choice(
   (record: DnsRecord) => FORMATS.caseOf(formatOf(record), record.rdLength, record.data),
   FORMATS.cases,
   {
     default: bytes(),
     length: 'rdLength',
-    normalize: (input, record) =>
-      record.type === DnsType.TXT && typeof input === 'string'
-        ? splitText(input)
-        : FORMATS.normalize(formatOf(record), input),
+    normalize: normalizeData,
   },
 ) as unknown as FieldType<DnsData, never>;
 
@@ -160,6 +164,15 @@ export class DnsRecord extends Struct {
     this.class = withFlag(this.class, set);
   }
 
+  override assign<Own>(this: Readonly<Own>, values: NoInfer<Init<Own>>): this;
+  override assign(values: Init<DnsRecord>): this {
+    const { data, rdLength } = this;
+    super.assign<DnsRecord>(values);
+    // Away from its message the record was measured with its names in full.
+    if (this.data === data && values?.rdLength === undefined) Object.assign(this, { rdLength });
+    return this;
+  }
+
   /**
    * Whether it has this type and that type's data, which it also tells the compiler.
    * @example if (answer.is(DnsType.MX)) console.log(answer.data.exchange);
@@ -189,6 +202,12 @@ export class Edns extends DnsRecord {
   declare udpSize: number;
   /** Another name for `data`. */
   declare options: EdnsOption[];
+
+  constructor(...nothing: never[]) {
+    super(...nothing);
+    // The base class has made it a property, which would hide the accessor below.
+    Reflect.deleteProperty(this, 'ttl');
+  }
 }
 
 // The compiler does not let a subclass turn a field into an accessor.

@@ -73,11 +73,11 @@ export class TcpOption extends Struct {
   declare kind: Enum<typeof TcpOptionType>;
 }
 
-/** No receiver reads an option that comes after the end. */
-const noneAfterEnd = (options: TcpOption[]): boolean =>
-  options.every(
-    ({ type }, index) => type === TcpOptionType.End || options[index - 1]?.type !== TcpOptionType.End,
-  );
+function noneAfterEnd(options: TcpOption[]): boolean {
+  const isEnd = (option?: TcpOption): boolean => option?.type === TcpOptionType.End;
+  if (options.every((option, index) => isEnd(option) || !isEnd(options[index - 1]))) return true;
+  throw new Error('no receiver reads an option after End; put it before that, or take End out');
+}
 
 const FLAGS = ['fin', 'syn', 'rst', 'psh', 'ackFlag', 'urg', 'ece', 'cwr', 'ae'] as const;
 const group = 'flags';
