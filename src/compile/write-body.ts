@@ -1,7 +1,8 @@
-import type { Amount } from '../struct/amount.js';
+import { type Amount, cutKey } from '../struct/amount.js';
 import type { Codec } from '../struct/codec.js';
 import type { Layout } from '../struct/layout.js';
 import type { Link } from '../struct/link.js';
+import { kept } from '../struct/notes.js';
 import type { Pass } from '../walk/write-root.js';
 import { Body, type Piece } from './body.js';
 import { type Code, js } from './code.js';
@@ -99,6 +100,7 @@ export class WriteBody extends Body {
 
   /** Pads content of `size` bytes, and gives the padded size. */
   private pad(amount: Amount, size: Code): Code {
+    this.giveUpIf(js`${this.ref(kept)}(r, ${cutKey(amount.link as Link)})`);
     const padding = this.hold(js`${this.ref(amount)}.padding(${size})`);
     this.takeSome(js`${padding}.length`);
     this.emit(js`if (${padding}.length > 0) { b.set(${padding}, p); p += ${padding}.length; }`);

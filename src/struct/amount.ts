@@ -6,6 +6,7 @@ import { describe, Fault, Mistake } from './fault.js';
 import type { Field } from './layout.js';
 import { From, Link } from './link.js';
 import type { Values } from './notes.js';
+import { kept } from './notes.js';
 
 /** A value whose length or count is not what a number or a function prescribes. */
 export class Disagreement extends Fault {
@@ -23,6 +24,9 @@ export class Disagreement extends Fault {
     super('length', message);
   }
 }
+
+/** Where a record notes that `clip` cut the content of a padded length, which then must not be padded. */
+export const cutKey = (link: Link): string => `cut ${link.text}`;
 
 /** A length, count or offset as an option gives it: a number, another field, or a function. */
 export class Amount {
@@ -115,7 +119,8 @@ export class Amount {
   /** Derives the named field from what was written, or checks that the number or function agrees. */
   put(writer: Writer, size: number, start = writer.pos): void {
     const { link } = this;
-    const padding = this.padding(size);
+    const isCut = link?.pad && kept(writer.frame.record, cutKey(link)) && writer.isHeld(link);
+    const padding = isCut ? NO_BYTES : this.padding(size);
     if (padding.length > 0) writer.putRun(padding.length, padding);
     const actual = size + padding.length;
     if (link) {

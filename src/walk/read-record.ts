@@ -1,3 +1,4 @@
+import { cutKey } from '../struct/amount.js';
 import { Signal } from '../struct/fault.js';
 import { emptyRecord } from '../struct/instances.js';
 import type { Field, Layout, Run, Variant } from '../struct/layout.js';
@@ -167,6 +168,7 @@ function sizeOf(reader: Reader, { length, toEnd }: Run, region: Region): number 
     if (!link || !reader.clip || parent || reader.end < reader.length || size <= taken + reader.remaining())
       return size;
     reader.clipped = true;
+    if (link.pad) keep(record, cutKey(link), true);
   }
   const size = taken + reader.remaining();
   const owner = link?.owner(record);

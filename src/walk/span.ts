@@ -87,7 +87,8 @@ export class Span {
 
   /** Starts a child, and keeps what an earlier pass found out about its end and its insides. */
   open(index: number, field: Field | undefined, declared: Codec, start: number): Span {
-    this.children ??= [];
+    // An array that grows from nothing takes room for seventeen.
+    this.children ??= new Array(this.layout?.fields.length ?? 0);
     if (this.children[index]?.declared !== declared)
       this.children[index] = new Span(this, index, field, declared);
     const child = this.children[index];

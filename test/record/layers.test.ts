@@ -78,6 +78,12 @@ describe('lengths that are not the whole truth', () => {
     expect(parseError(Outer, '09', { clip: true })).toMatchObject({ code: 'truncated', path: 'sum' });
   });
 
+  test('what clip has cut is not padded', () => {
+    const groups = { body: { length: from('words', { scale: 8, pad: true }) } };
+    const Padded = Struct.define('Padded', { words: u8(), data: rest({ group: 'body' }) }, { groups });
+    expect(Padded.parse(fromHex('01aabbcc'), { clip: true }).toHex()).toBe('01aabbcc');
+  });
+
   test('toEnd overrules the field', () => {
     const open = Outer.parse(fromHex('0000aabb'));
     expect([toHex(open.payload as Uint8Array), open.toHex()]).toEqual(['aabb', '0000aabb']);
