@@ -17,6 +17,7 @@ export function readArguments<const Known extends Options>(
 ): { options: Values<Known>; operands: string[] } {
   const types = Object.fromEntries(Object.entries(known).map(([name, type]) => [name, { type }]));
   const { values, positionals, tokens } = parseArgs({ args, options: types, strict: false, tokens: true });
+  const seen = new Set<string>();
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
     const { name, rawName, value, inlineValue } = token;
@@ -24,6 +25,8 @@ export function readArguments<const Known extends Options>(
       const names = [...Object.keys(known), 'help'].map((own) => `--${own}`);
       throw new UsageError(`there is no option ${quote(rawName)}; ${suggest(rawName, names)}`);
     }
+    if (known[name] === 'string' && seen.has(name)) throw new UsageError(`${rawName} is given twice`);
+    seen.add(name);
     if (known[name] === 'boolean' && value !== undefined) throw new UsageError(`${rawName} takes no value`);
     if (known[name] === 'string' && (value === undefined || (!inlineValue && value.startsWith('--'))))
       throw new UsageError(`${rawName} needs a value`);

@@ -5,12 +5,19 @@ import { findClass } from './classes.js';
 import { within } from './failure.js';
 import { openInput } from './input.js';
 import { type JsonObject, jsonObjects } from './json-objects.js';
+import { loadModules } from './modules.js';
 import { Output } from './output.js';
 import { Progress } from './progress.js';
 import { recordBytes } from './record-lines.js';
 import { textOf } from './text.js';
 
-const OPTIONS = { as: 'string', hex: 'boolean', endian: 'string', 'no-recompute': 'boolean' } as const;
+const OPTIONS = {
+  as: 'string',
+  import: 'string',
+  hex: 'boolean',
+  endian: 'string',
+  'no-recompute': 'boolean',
+} as const;
 
 export async function build(args: string[]): Promise<void> {
   const { options, operands } = readArguments(args, OPTIONS, 1);
@@ -18,6 +25,7 @@ export async function build(args: string[]): Promise<void> {
     endian: oneOf('endian', options.endian, ['big', 'little']),
     recompute: !options['no-recompute'],
   };
+  if (options.import !== undefined) await loadModules([options.import]);
   const type = options.as === undefined ? undefined : await findClass(options.as);
   const hasLayers = type?.fields.some(({ name }) => name === 'layers');
   const frames = new CaptureBuilder(settings);

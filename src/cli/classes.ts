@@ -15,7 +15,8 @@ export const PROTOCOLS: ReadonlyMap<string, StructClass> = classesIn(net);
 function protocol(name: string): StructClass {
   const found = [...PROTOCOLS].find(([own]) => own.toLowerCase() === name.toLowerCase());
   if (found) return found[1];
-  const hint = suggest(name, [...PROTOCOLS.keys()]);
+  const likely = suggest(name, PROTOCOLS.keys());
+  const hint = likely.endsWith('?') ? likely : 'wirestruct --help lists them';
   throw new UsageError(`there is no protocol ${quote(name)} (a class of your own is FILE.ts:NAME); ${hint}`);
 }
 

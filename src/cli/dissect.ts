@@ -13,6 +13,7 @@ import { findClass, PROTOCOLS } from './classes.js';
 import { UsageError, within } from './failure.js';
 import { FrameLines, isCapture, packetLine } from './frame-lines.js';
 import { type Chunks, type Input, inputOf, isGzip, openInput, peek, unzipped } from './input.js';
+import { loadModules } from './modules.js';
 import { Output } from './output.js';
 import { Progress } from './progress.js';
 import { recordLine } from './record-lines.js';
@@ -22,6 +23,7 @@ import { wholeText } from './text.js';
 const OPTIONS = {
   hex: 'string',
   as: 'string',
+  import: 'string',
   tree: 'boolean',
   hexdump: 'boolean',
   json: 'boolean',
@@ -139,6 +141,7 @@ export async function dissect(args: string[]): Promise<void> {
     throw new UsageError('--endian needs --as CLASS');
   const endian = oneOf('endian', options.endian, ['big', 'little']);
   const most = countOf('count', options.count) ?? Infinity;
+  if (options.import !== undefined) await loadModules([options.import]);
   const type = options.as === undefined ? undefined : await findClass(options.as);
   const pasted = hex === undefined ? undefined : await hexInput(hex);
   const input = pasted ?? openInput(operands[0]);

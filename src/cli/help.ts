@@ -1,3 +1,10 @@
+import { PROTOCOLS } from './classes.js';
+
+const protocols = [...PROTOCOLS.keys()]
+  .sort()
+  .join(' ')
+  .replace(/(.{1,94})(?: |$)/g, '  $1\n');
+
 /** What `--help` prints. */
 export const HELP = `Look at binary data, and build it from JSON.
 
@@ -18,12 +25,14 @@ dissect prints a line for each frame of a pcap or pcapng file, which may be gzip
   --json          print a line of JSON for each frame or record, which build takes back
   --full          with --tree or --hexdump, do not shorten long values and arrays
   --count N       stop after N frames or records
+  --import FILE   first load a module, such as one that binds your own protocols
   --endian ORDER  with --as, big or little, for a class that declares neither
   --no-verify     with --as, accept wrong checksums
 
 build turns JSON objects into bytes, and works out their lengths and checksums.
   --as CLASS      each object is a record of this class; otherwise a frame or packet
   --hex           print a line of hex for each object, as it does on a terminal
+  --import FILE   as for dissect
   --endian ORDER  as for dissect
   --no-recompute  write lengths and checksums as the JSON gives them
 
@@ -36,5 +45,7 @@ Examples:
   wirestruct dissect --hex '03 07 00 04' --as Eap
   wirestruct dissect in.pcap --json | sed 's/example.org/example.com/g' | wirestruct build > out.pcap
 
+Protocols and their parts:
+${protocols}
 The exit code is 0 for success, 1 for input that cannot be used, and 2 for a wrong command line.
 `;

@@ -58,7 +58,7 @@ function exportsOf({ default: main, ...named }: Record<string, unknown>): Record
   return typeof main === 'object' ? { ...main, ...named } : { default: main, ...named };
 }
 
-/** The exports of each file. Call it once in a process. */
+/** The exports of each file. */
 export async function loadModules(files: readonly string[]): Promise<Record<string, unknown>[]> {
   if (files.length === 0) return [];
   const attempt = async <Result>(file: string, step: (path: string) => Result): Promise<Awaited<Result>> => {

@@ -74,6 +74,7 @@ test.for([
   ['dissect ping.pcap --as', '', 2, '--as needs a value'],
   ['dissect ping.pcap --as Ipv44', '', 2, 'did you mean "Ipv4"?'],
   ['dissect ping.pcap --as note.ts:Nope', '', 2, 'exports no Struct class "Nope"'],
+  ['dissect --hex 00 --hex 01', '', 2, '--hex is given twice'],
   ['diagram Udp --bits 12', '', 2, '--bits is one of 8, 16, 32, 64'],
   ['dissect missing.pcap', '', 1, 'missing.pcap: no such file or directory'],
   ['dissect .', '', 1, '.: is a directory'],
@@ -232,6 +233,14 @@ describe("a user's module", () => {
         stdout: `${dialect}\n${NOTE_JSON}`,
       });
     });
+  });
+
+  test('that binds a protocol takes part in dissect and build', () => {
+    const binding = "import { bind, Udp } from 'wirestruct/net'; bind(Udp, Note, { dstPort: 9000 });";
+    write(folder, 'bound.ts', MODULE + binding);
+    const layers = [{ layer: 'Ipv4' }, { layer: 'Udp' }, { layer: 'Note', text: 'hi' }];
+    const hex = succeed(['build', '--import', 'bound.ts', '--hex'], JSON.stringify({ layers })).stdout;
+    expect(succeed(['dissect', '--import', 'bound.ts', '--hex', hex]).stdout).toMatch(/> 9000 \/ Note\n$/);
   });
 
   test('without tsx, JavaScript loads and TypeScript gets a message', () => {
