@@ -21,6 +21,8 @@ interface Line {
 const START = /^\s*(?:0x)?([\da-f]{4,16})(:?)(\s+|$)/i;
 /** What a `*` may stand for: as much as `limits.expansion` allows. */
 const MOST_REPEATED = 2 ** 26;
+/** Format-Hex and hex editors number the columns above offset 0. */
+const RULER = /^\s+00 01 02 03 04 05 06 07 +08 09 0a 0b 0c 0d 0e 0f\s*$/i;
 const LONGEST_LINE = 2000;
 
 const failure = ({ number }: Pick<Line, 'number'>, message: string): SyntaxError =>
@@ -143,16 +145,20 @@ function assemble(lines: readonly Line[], radix: number): Uint8Array<ArrayBuffer
 export function dumpBytes(text: string): Uint8Array<ArrayBuffer> | undefined {
   const lines: Line[] = [];
   let repeats: number | undefined;
-  let bare: number | undefined;
-  for (const [index, own] of text.split(LINE_BREAK).entries()) {
+  const withoutOffset: number[] = [];
+  const texts = text.split(LINE_BREAK);
+  for (const [index, own] of texts.entries()) {
     const line = lineOf(own, index + 1, repeats !== undefined);
     if (line && (line.marked || line.size > 0 || !line.trouble)) {
       lines.push(line);
       repeats = undefined;
     } else if (own.trim() === '*' && lines.length > 0) repeats = index + 1;
     else if (/^\s*(0x)?([\da-f]{2})+(\s+([\da-f]{2})+)*(\s\s|\s*$)/i.test(own.slice(0, LONGEST_LINE)))
-      bare ??= index + 1;
+      withoutOffset.push(index + 1);
   }
+  const isRuler = (number: number): boolean =>
+    RULER.test(texts[number - 1]) && number < lines[0]?.number && /^0+$/.test(lines[0].offset);
+  const bare = withoutOffset.find((number) => !isRuler(number));
   if (lines.length === 0 || (bare !== undefined && !lines[0].marked) || !isDump(lines)) return undefined;
   if (bare !== undefined)
     throw failure({ number: bare }, 'these bytes have no offset, as the other lines do');

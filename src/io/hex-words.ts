@@ -3,11 +3,11 @@ import { errorAt, joinedHex } from './hex-digits.js';
 import { quote } from './printable.js';
 
 const COMMENT = /\/\*[\s\S]*?(?:\*\/|$)|(?:\/\/|(?<!\S)#(?=\s)).*/g;
-/** What source code, or Node's console, puts around a list. */
+/** What source code, Node's console or the REPL puts around a list. */
 const WRAPPERS = [
   /^([^{}=]*=\s*\{)([^{}]*)\}[^{}]*$/,
-  /^(\s*<Buffer)([^>]*)>\s*$/,
-  /^(\s*(?:[^=[\]]+=\s*)?(?:(?:new )?[\w.]+\(|&|\w+!)?[[{])([^\]}]*)[\]}][\s);,]*$/,
+  /^(\s*(?:<Buffer|\w+\(\d+\) <))([^>]*)>\s*$/,
+  /^((?:[^=[\]]+=)?\s*(?:(?:new )?[\w.]+\(|&|\w+!)?[[{])([^\]}]*)[\]}][\s);,]*$/,
   /^(\s*["'`\u201c\u2018])([^"'`\u201d\u2019]*)["'`\u201d\u2019][\s;,]*$/,
 ];
 /** Dashes, dots and underscores count only between digits, so that `-1` and `...` are refused. */

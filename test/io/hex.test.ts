@@ -35,12 +35,15 @@ describe('words and lists', () => {
     'static const unsigned char pkt1[4] = {\n0x45, 0x00, /* E. */\n0x00, 0xab  // ..\n};',
     '4500 # the start\n00ab # the end',
     '<Buffer 45 00 00 ab>',
+    'Uint8Array(4) <45 00 00 ab>',
     '"450000ab"',
     String.raw`\x45\x00\x00\xAB`,
     String.raw`b'E\x00\x00\xab'`,
     '"\\x45\\x00" \\\n"\\x00\\xab"',
     String.raw`"\x45\0\000\xab";`,
   ])('%j', (text) => expect(read(text)).toBe('450000ab'));
+
+  test('a long comment', () => expect(read(`# ${'note '.repeat(200_000)}\n45`)).toBe('45'));
 
   test('no text is no bytes', () => expect(['', ' \n', '[]'].map(read)).toEqual(['', '', '']));
 
@@ -97,6 +100,7 @@ describe('dumps', () => {
   test.for([
     WIRESHARK.join('\n'),
     WIRESHARK.join('\r\n'),
+    `       00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F\n\n${WIRESHARK.join('\n')}`,
     `Frame (28 bytes):\n${WIRESHARK.join('\n')}\n`,
     WIRESHARK.map((line) => line.slice(0, 54)).join('\n'),
     WIRESHARK.map((line) => line.replaceAll('.', '·')).join('\n'),
