@@ -8,7 +8,8 @@ import { clearFields } from '../walk/bitfields.js';
 import { readRecord } from '../walk/read-record.js';
 import { type Code, join, js } from './code.js';
 import { ReadBody } from './read-body.js';
-import { readBits, readValue } from './read-types.js';
+import { readBits } from './read-numbers.js';
+import { readValue } from './read-types.js';
 import { checkRuns, differs, Marks } from './shared.js';
 import { NO_TEMPLATE, orElse, type Unit } from './unit.js';
 
