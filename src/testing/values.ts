@@ -19,6 +19,7 @@ import { Moved } from '../types/moved.js';
 import { Pointed } from '../types/pointed.js';
 import { StringCodec } from '../types/strings.js';
 import { defaultOf } from '../walk/build-record.js';
+import { matches } from '../walk/read-record.js';
 import { Reader } from '../walk/reader.js';
 import { Frame } from '../walk/slots.js';
 import type { Drawing } from './drawing.js';
@@ -50,6 +51,12 @@ export function drawRecord(drawing: Drawing, declared: Layout): Values {
     record[field.name] = drawing.with({ small, bare, literals }, () =>
       drawing.at(field.name, () => drawField(drawing, field)),
     );
+  }
+  const lookalike = layout.variants?.choices.find((variant) => matches(variant, record));
+  if (lookalike) {
+    drawing.at(lookalike.match[0][0], () => {
+      throw new Fault('check', `would be read back as ${lookalike.layout.name}`);
+    });
   }
   drawing.leave(frame);
   return record;

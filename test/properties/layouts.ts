@@ -41,8 +41,8 @@ export class Generator extends Ties {
       return;
     }
     if (depth === 0 && dice.oneIn(3)) {
-      // A target would lie past the size, and the size would then follow it for ever.
-      plan.takesPointers = false;
+      // Its length alone has to be its length in place.
+      plan.mayReachOut = false;
       const name = plan.declare('u16({ value: (record) => record.byteLength() })');
       plan.options.push(`size: (record) => record.${name}`);
       return;

@@ -11,7 +11,8 @@ export class Plan {
   readonly fillers: ((values: Values, dice: Dice) => void)[] = [];
   hasChecksum = false;
   hasPointer = false;
-  takesPointers = true;
+  /** Whether it may have pointers, or count offsets from a record around it. */
+  mayReachOut = true;
 
   constructor(readonly prefix = 'f') {}
 

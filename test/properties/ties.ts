@@ -88,7 +88,7 @@ export abstract class Ties {
           () => 'skip: 2',
           () => 'align: 4',
           () => `skip: ${dice.pick(['2', '() => 1'])}, align: 2`,
-          () => `align: () => 3, base: '${dice.pick(['parent', 'root'])}'`,
+          () => `align: () => 3, base: '${plan.mayReachOut ? dice.pick(['parent', 'root']) : 'record'}'`,
           () => `skip: ${this.link(plan)}`,
           () => `startAt: ${this.link(plan)}`,
         ]);
@@ -195,7 +195,7 @@ export abstract class Ties {
 
   private pointer(plan: Plan, depth: number): void {
     const { dice } = this;
-    if (!plan.takesPointers) return;
+    if (!plan.mayReachOut) return;
     this.pointers = true;
     plan.hasPointer = true;
     const base = this.mapDepth > 0 ? 'record' : dice.pick(['record', 'record', 'parent', 'root']);
