@@ -62,7 +62,7 @@ function suspects(path: string, refused: number, { needs }: Drawing, random: Ran
     path,
     ...needed,
     ...dependents,
-    ...around.filter((_, distance) => refused % (6 * 4 ** distance) === 0),
+    ...around.filter((_, distance) => refused % (5 * 2 ** distance) === 0),
   ];
 }
 

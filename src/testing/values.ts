@@ -84,7 +84,9 @@ function drawField(drawing: Drawing, field: Field): unknown {
     return random.pick(flat.length > 0 ? flat : selection.cases)[0];
   }
   const least = hints.leastAmounts.get(field);
-  if (least === undefined || !codec.range()) return drawValue(drawing, codec);
+  // A derived value only has to make the functions that read it ask for little.
+  if (least === undefined || !codec.range())
+    return drawing.with({ small: spot.small || field.derived }, () => drawValue(drawing, codec));
   const extra = drawing.someAmount(random.oneIn(4) ? 16 : 4);
   return asInteger(codec, least + extra) ?? codec.normalize(least);
 }

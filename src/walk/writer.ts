@@ -1,3 +1,4 @@
+import { WriteError } from '../errors.js';
 import { setBits, setRun } from '../io/bits.js';
 import { copyOf, NO_BYTES } from '../io/bytes.js';
 import type { Codec } from '../struct/codec.js';
@@ -257,6 +258,8 @@ export class Writer extends Cursor {
   }
 
   report(fault: Fault): void {
+    // A function that wrote a record and failed has likely met the fault that shows here in its own place.
+    if (this.fault?.fault.cause instanceof WriteError && !fault.cause) this.fault = undefined;
     this.fault ??= { fault, keys: this.keys() };
     if (this.span) this.span.fault ??= fault;
     const field = this.frame?.field;

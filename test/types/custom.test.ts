@@ -152,7 +152,10 @@ describe('transform', () => {
   test('pointers inside count in the decoded bytes, and keep their places', () => {
     const invert = (input: Uint8Array) => input.map((byte) => ~byte);
     const Far = Struct.define('Far', { at: u8(), value: u8({ at: 'at' }) });
-    const record = writesBack(holding(transform(Far, { decode: invert, encode: invert, toEnd: true })), 'fd11f822');
+    const record = writesBack(
+      holding(transform(Far, { decode: invert, encode: invert, toEnd: true })),
+      'fd11f822',
+    );
     expect([record.value.value, record.toHex()]).toEqual([7, 'fd11f822']);
   });
 

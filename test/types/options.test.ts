@@ -264,6 +264,10 @@ describe('value', () => {
     const framed = roundTrip(Framed, '05 01 61 03 6a', { text: 'a' }, { anyEngine: true });
     expect(toHex(Object.assign(framed, { text: '' }).toBytes())).toBe('04000206');
     expect(framed.field().size).toBe(4);
+    expect(createError(holding(Framed), { value: { text: 5 } })).toMatchObject({
+      code: 'type',
+      path: 'value.text',
+    });
   });
 
   test('may be the size that a length function then reads', () => {
