@@ -25,7 +25,7 @@ export class Limited extends Wrapper {
 
   override read(reader: Reader): unknown {
     const { extent } = this;
-    const region = enterRegion(reader, extent.open(reader), this.name);
+    const region = enterRegion(reader, extent.open(reader), this.name === 'choice' ? 'the field' : this.name);
     const value = this.inner.read(reader);
     const slack = leaveRegion(reader, region, extent.length?.fixed !== undefined);
     if (slack) {
