@@ -49,17 +49,21 @@ export function drawRecord(drawing: Drawing, declared: Layout): Values {
   for (const field of layout.fields) {
     drawing.point(field);
     record[field.name] = drawing.with({ small, bare, literals }, () =>
-      drawing.at(field.name, () => drawField(drawing, field)),
+      drawing.at(field.name, () => drawUnlikeVariants(drawing, record, field)),
     );
-  }
-  const lookalike = layout.variants?.choices.find((variant) => matches(variant, record));
-  if (lookalike) {
-    drawing.at(lookalike.match[0][0], () => {
-      throw new Fault('check', `would be read back as ${lookalike.layout.name}`);
-    });
   }
   drawing.leave(frame);
   return record;
+}
+
+/** A record of a base class must not have the values of one of its variants, or it would be read back as that. */
+function drawUnlikeVariants(drawing: Drawing, record: Values, field: Field): unknown {
+  const choices = drawing.frame.layout.variants?.choices ?? [];
+  for (let count = 0; count < TRIES; count++) {
+    record[field.name] = drawing.again(() => drawField(drawing, field));
+    if (!choices.some((variant) => matches(variant, record))) return record[field.name];
+  }
+  throw new Fault('check', 'every value that was tried makes the record one of its variants');
 }
 
 function recurs(drawing: Drawing, codec: Codec): boolean {

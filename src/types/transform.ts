@@ -5,7 +5,6 @@ import { describe, Fault, toFault } from '../struct/fault.js';
 import type { Link } from '../struct/link.js';
 import type { Scope } from '../struct/scope.js';
 import type { Cursor } from '../walk/cursor.js';
-import { Placement } from '../walk/placement.js';
 import type { Reader } from '../walk/reader.js';
 import { closeSpace, OpenRegion, type Slack, takeSlack } from '../walk/regions.js';
 import type { Writer } from '../walk/writer.js';
@@ -128,6 +127,7 @@ export class TransformCodec extends Wrapper {
     const { floor, space, pending, slot, span } = writer;
     const { from } = slot;
     let decoded: Uint8Array;
+    let hasTargets = false;
     try {
       Object.assign(writer, { floor: writer.frame, pending: undefined });
       decoded = writer.aside(0, () => {
@@ -135,13 +135,14 @@ export class TransformCodec extends Wrapper {
         writer.space = region;
         this.inner.write(writer, value);
         closeSpace(writer, region, original?.slack);
+        hasTargets = Boolean(writer.pending?.targets.length || writer.pending?.hasInnerTargets);
       });
     } finally {
       Object.assign(writer, { floor, space, pending });
       Object.assign(slot, { from, to: undefined });
     }
     // A quick pass keeps no target in its place, and stands back when it sees that something is pending.
-    if (original?.slack?.targets) writer.pending ??= new Placement();
+    if (original && hasTargets) writer.placement.hasInnerTargets = true;
     if (span) span.decoded = { bytes: decoded, origin: 0 };
     const stored =
       original && this.stillDecodes(writer, original, decoded)

@@ -27,6 +27,8 @@ interface Question {
 /** What a pass cannot finish in sequence. */
 export class Placement {
   readonly targets: Target[] = [];
+  /** Whether a transform has laid out targets in bytes of its own. */
+  hasInnerTargets = false;
   /** The starts and ends of the bytes that belong to no field. */
   readonly gaps: number[] = [];
   /** Each computes one checksum; inner records come first. */

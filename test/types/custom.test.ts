@@ -157,6 +157,8 @@ describe('transform', () => {
       'fd11f822',
     );
     expect([record.value.value, record.toHex()]).toEqual([7, 'fd11f822']);
+    const options = { decode: invert, encode: invert, toEnd: true };
+    expect(writesBack(holding(transform(transform(Far, options), options)), '02ee07').toHex()).toBe('02ee07');
   });
 
   test('its functions see the record', () => {
