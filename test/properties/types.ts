@@ -120,6 +120,11 @@ const SCALARS: ((dice: Dice) => Piece)[] = [
   () => piece('u8', [], ['enum: { low: 0, high: 2 }'], (values) => values.below(4)),
   () => piece('u8', [], ['check: (value) => value !== 3'], (values) => values.below(3)),
   () => piece('u16', [], ['const: 0x0102'], () => 0x0102),
+  () =>
+    piece('u8', [], ['normalize: (input) => (input > 0 ? input & 0x7f : input)'], (values) =>
+      values.below(128),
+    ),
+  () => piece('bytes', [], ['const: [1, 2]'], () => Uint8Array.of(1, 2)),
   () => piece('u8', [], ['default: 5'], (values) => values.byte()),
   () =>
     piece('map', ['u8()'], ['decode: (raw) => raw >> 1', 'encode: (half) => half * 2'], (values) =>
