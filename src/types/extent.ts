@@ -170,7 +170,15 @@ export class Extent {
       writer.pos = pos;
     } else if (prefix) writer.answer(begun, size);
     // A checksum inside may turn into the terminator, so a change in it needs another look.
-    if (this.terminator) writer.called = true;
+    const { terminator } = this;
+    if (terminator) writer.called = true;
+    // Pointers' targets are laid in at the end of the pass, and may hold it too.
+    if (terminator && writer.pending?.targets.length) {
+      const start = writer.offset - size;
+      writer.pending.checksums.push(
+        writer.later(() => this.checkTerminator(writer, terminator, start, size)),
+      );
+    }
     this.end(writer, size);
   }
 
@@ -181,19 +189,20 @@ export class Extent {
     if (!terminator) return;
     writer.putBytes(terminator, 'the terminator');
     const total = size + terminator.length;
-    const found = findFrom(writer, writer.pos - total, total, terminator, this.unit);
-    if (found !== size) {
-      writer.report(
-        new Fault(
-          'encoding',
-          `holds its own terminator ${toHex(terminator)} at byte ${found}, where reading would stop`,
-        ),
-      );
-    } else if (total > this.most) {
+    const start = writer.offset - total;
+    this.checkTerminator(writer, terminator, start, size);
+    if (total > this.most) {
       writer.report(
         new Fault('length', `needs ${sizeText(total)} with its NUL, but its maxLength is ${this.most}`),
       );
     }
+  }
+
+  private checkTerminator(writer: Writer, terminator: Uint8Array, start: number, size: number): void {
+    const found = findFrom(writer, start - writer.origin, size + terminator.length, terminator, this.unit);
+    if (found < 0 || found === size) return;
+    const message = `holds its own terminator ${toHex(terminator)} at byte ${found}, where reading would stop`;
+    writer.report(new Fault('encoding', message));
   }
 
   /** The measure of content of at least `least` bytes with this extent. */

@@ -142,6 +142,12 @@ test('targets stay inside the limit around their record', () => {
   expect(parseError(Boxed, '03 03 03 00 00').code).toBe('limit');
 });
 
+test('a target may not hold the terminator of the limit around it', () => {
+  const Line = holding(struct(Names, { terminator: 0x0a }));
+  roundTrip(Line, '03 05 00 6100 00 0a', { value: { first: 'a' } }, { anyEngine: true });
+  expect(createError(Line, { value: { first: '\n' } })).toMatchObject({ code: 'encoding', path: 'value' });
+});
+
 test('a size that is derived takes the targets in, also from JSON that holds it', () => {
   const Sized = Struct.define('Sized', { size: u8(), names: Names }, { size: 'size' });
   const Outer = Struct.define('Outer', { sized: Sized, last: u8() });
