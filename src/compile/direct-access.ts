@@ -90,13 +90,14 @@ export class DirectInput extends Direct implements TypeInput {
   private at = 0;
   private readonly table: unknown[] = [];
 
-  /** `copy` and `verify` are for the generated code, which has this in place of its settings. */
+  /** The last three are for the generated code, which has this in place of its settings. */
   constructor(
     readonly buffer: Uint8Array,
     override readonly rootStart: number,
     override readonly ancestry: Ancestry,
     readonly copy: boolean,
     readonly verify: boolean,
+    readonly clip: boolean,
   ) {
     super();
   }

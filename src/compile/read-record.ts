@@ -51,7 +51,7 @@ function recordCode(body: ReadBody, outermost: boolean): Code {
   checkRuns(body);
   body.emit(js`const start = p, outerEnd = e;`);
   body.enter();
-  if (layout.bitfieldSize === undefined) readSequence(body, marks);
+  if (layout.bitfieldSize === undefined) readSequence(body, marks, outermost);
   else readBitfield(body);
   if (body.phase !== 0) {
     if (!outermost || body.unit.hasPointers) throw NO_TEMPLATE;
@@ -78,7 +78,7 @@ function verifyChecksum(body: ReadBody, marks: Marks, checksum: Checksum): void 
   body.emit(js`}`);
 }
 
-function readSequence(body: ReadBody, marks: Marks): void {
+function readSequence(body: ReadBody, marks: Marks, outermost: boolean): void {
   const { layout, limited } = body;
   const starts = new Map<Run, Code>();
   const leaves = new Map<Run, () => void>();
@@ -91,6 +91,11 @@ function readSequence(body: ReadBody, marks: Marks): void {
     body.flush();
     if (run.toEnd) body.giveUpIf(body.call(run.toEnd));
     const end = body.hold(js`${starts.get(run) as Code} + ${body.amount(run.length)}`);
+    const { link } = run.length;
+    if (outermost && link?.keys.length === 1 && !link.pad) {
+      body.emit(js`if (${end} > e && c.clip && e === b.length) {
+        ${end} = e; ${body.ref(setPinned)}(${body.record()}, ${link.name}, true); }`);
+    }
     leaves.set(run, body.limit(end, run.length.fixed !== undefined));
   };
   const [whole] = layout.size ? layout.runs : [];

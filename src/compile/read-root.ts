@@ -12,6 +12,7 @@ import { build, isCurrent, type Unit } from './unit.js';
 interface ReadSettings {
   readonly copy: boolean;
   readonly verify: boolean;
+  readonly clip: boolean;
   readonly limits: ResolvedLimits;
 }
 
@@ -35,16 +36,20 @@ export interface CompiledReader {
   readonly shortcuts: Record<'parse' | 'read', (general: Parse) => Parse>;
 }
 
-const USUAL: ReadSettings = { copy: false, verify: true, limits: DEFAULT_LIMITS };
-const UNVERIFIED: ReadSettings = { ...USUAL, verify: false };
+const USUAL: ReadSettings = { copy: false, verify: true, clip: false, limits: DEFAULT_LIMITS };
+const BY_FLAGS = [
+  USUAL,
+  { ...USUAL, verify: false },
+  { ...USUAL, clip: true },
+  { ...USUAL, verify: false, clip: true },
+];
 
-/** The settings for the options that a shortcut can serve. What `clip` would cut makes it give up anyway. */
-function settingsFor(options: Values | undefined): ReadSettings | undefined {
-  if (options === undefined) return USUAL;
+/** The settings for the options that a shortcut can serve. */
+function settingsFor(options: Values): ReadSettings | undefined {
   if (typeof options !== 'object' || options === null) return undefined;
   for (const name in options) if (name !== 'verify' && name !== 'clip') return undefined;
-  const { verify } = options;
-  return verify === undefined || verify ? USUAL : UNVERIFIED;
+  const { verify = true, clip } = options;
+  return BY_FLAGS[(verify ? 0 : 1) + (clip ? 2 : 0)];
 }
 
 function cursorFor(
@@ -57,6 +62,7 @@ function cursorFor(
   const reader = new Reader(bytes);
   reader.copy = settings.copy;
   reader.verify = settings.verify;
+  reader.clip = settings.clip;
   reader.limits = settings.limits;
   reader.open = open;
   reader.origin = origin;
@@ -89,7 +95,7 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
     const cursor = (start: Code, args: Code): Code => {
       if (unit.hasCursor) return js`${unit.ref(cursorFor)}(b, ${start}, ${args})`;
       if (!ancestry) return js`settings`;
-      return js`new ${unit.ref(DirectInput)}(b, ${start}, ${ancestry}, settings.copy, settings.verify)`;
+      return js`new ${unit.ref(DirectInput)}(b, ${start}, ${ancestry}, settings.copy, settings.verify, settings.clip)`;
     };
     const shortcut = (name: Code, result: Code): Code => js`(general) => function ${name}(b, options) {
       const settings = options === undefined ? ${unit.ref(USUAL)} : ${unit.ref(settingsFor)}(options);

@@ -1,5 +1,6 @@
 // @ipv4Address() src!: string;
 import { type AddressFormat, IPV4, IPV6, MAC, OUI } from '../io/addresses.js';
+import { RecentAddresses } from '../io/recent-addresses.js';
 import { describe, Fault, wrongType } from '../struct/fault.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
@@ -8,12 +9,15 @@ import type { ScalarFactory } from './options.js';
 const scratch = new Uint8Array(16);
 
 export class AddressCodec extends FixedCodec<string> {
+  private readonly recent: RecentAddresses;
+
   constructor(private readonly format: AddressFormat) {
     super(format.name, format.size, false);
+    this.recent = new RecentAddresses(format);
   }
 
   get(bytes: Uint8Array, at: number): string {
-    return this.format.format(bytes, at);
+    return this.recent.textAt(bytes, at);
   }
 
   set(bytes: Uint8Array, at: number, _little: boolean, value: unknown): void {

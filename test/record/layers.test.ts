@@ -18,6 +18,7 @@ import {
   u16,
   variant,
 } from 'wirestruct';
+import { onThisEngine } from '../support/engine.js';
 import { mistakeIn, parseError, roundTrip, unchecked, writeError } from '../support/round-trip.js';
 
 class Inner extends Struct {
@@ -68,7 +69,7 @@ describe('a record in place of bytes', () => {
 describe('lengths that are not the whole truth', () => {
   test('clip reads what is there and writes the length as it was', () => {
     expect(parseError(Outer, '0900aabb').code).toBe('truncated');
-    const cut = Outer.parse(fromHex('0900aabb'), { clip: true });
+    const cut = onThisEngine(() => Outer.parse(fromHex('0900aabb'), { clip: true }));
     expect([toHex(cut.payload as Uint8Array), cut.field('length').pinned, cut.toHex()]).toEqual([
       'aabb',
       true,

@@ -20,6 +20,9 @@ export class Dissection {
   /** Where the last layer that was read ends: in its own bytes, and in the frame. */
   private end = 0;
   private reach = 0;
+  /** That layer's protocol and payload. */
+  private protocol: Protocol | undefined = undefined;
+  private payload: Uint8Array | undefined = undefined;
 
   /** `cut` says that the frame was longer on the wire. */
   constructor(
@@ -33,9 +36,8 @@ export class Dissection {
   }
 
   private next(lower: Layer, count: number): Layer | undefined {
-    const { payload } = lower;
-    if (!(payload instanceof Uint8Array)) return undefined;
-    const protocol = protocolOf(classOf(lower));
+    const { payload, protocol } = this;
+    if (!payload || !protocol) return undefined;
     const { fragment, quotes } = protocol.traits;
     const part = fragment?.(lower);
     if (part === 'later') return undefined;
@@ -62,18 +64,20 @@ export class Dissection {
   }
 
   private read(type: StructClass, bytes: Uint8Array): Layer | undefined {
-    const { traits, hasPayload, hasTrailer } = protocolOf(type);
+    const declared = protocolOf(type);
+    const { traits, hasPayload, hasTrailer } = declared;
     // Only a payload may fall short of a length. A user's carrier does not say what its lengths cover.
     const clips = traits.size ? this.partial || !this.bounded : this.partial && hasPayload && !hasTrailer;
-    const options = clips ? CLIPPED : WHOLE;
+    // A layer that cannot be clipped seldom fits in what is left, so its error is looked for first.
+    if (this.partial && !clips && this.failsInPlace(type, bytes, clips)) return undefined;
     let layer: Layer;
     try {
-      const { value, end } = type.read(bytes, options);
+      const { value, end } = type.read(bytes, clips ? CLIPPED : WHOLE);
       layer = asLayer(value);
       this.end = end;
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
-      this.report(error, type, bytes, options);
+      if (!this.failsInPlace(type, bytes, clips)) this.report(error);
       return undefined;
     }
     if (traits.size) {
@@ -83,8 +87,10 @@ export class Dissection {
       else this.partial ||= this.cut && !this.bounded;
     }
     if (this.quoted || (this.partial && !traits.headerChecksum)) holdChecksums(layer);
-    if (layer.payload instanceof Uint8Array && layer.payload.length === 0)
-      this.reach = this.offsetOf(bytes) + this.end;
+    const { payload, constructor: actual } = layer;
+    this.protocol = actual === type ? declared : protocolOf(classOf(layer));
+    this.payload = payload instanceof Uint8Array ? payload : undefined;
+    if (this.payload?.length === 0) this.reach = this.offsetOf(bytes) + this.end;
     return layer;
   }
 
@@ -94,16 +100,22 @@ export class Dissection {
     return bytes.buffer === this.frame.buffer ? bytes.byteOffset - this.frame.byteOffset : -1;
   }
 
-  /** Reads again in place, so that the error counts from the start of the frame. */
-  private report(error: ParseError, type: StructClass, bytes: Uint8Array, options: ParseOptions): void {
-    // A quote is meant to stop short.
-    if (this.quoted && (error.code === 'truncated' || error.code === 'limit')) return;
+  /** Reads a layer where it lies, so that its error counts from the start of the frame. */
+  private failsInPlace(type: StructClass, bytes: Uint8Array, clip: boolean): boolean {
     const offset = this.offsetOf(bytes);
-    const again =
-      offset > 0
-        ? type.safeParse(this.frame.subarray(0, offset + bytes.length), { ...options, offset })
-        : undefined;
-    this.errors.push(again && !again.ok ? again.error : error);
+    if (offset <= 0) return false;
+    const result = type.safeParse(this.frame.subarray(0, offset + bytes.length), {
+      verify: false,
+      clip,
+      offset,
+    });
+    if (!result.ok) this.report(result.error);
+    return !result.ok;
+  }
+
+  private report(error: ParseError): void {
+    // A quote is meant to stop short.
+    if (!this.quoted || (error.code !== 'truncated' && error.code !== 'limit')) this.errors.push(error);
   }
 
   private refuseMore(lower: Layer, payload: Uint8Array): undefined {

@@ -78,7 +78,7 @@ export class Packet {
         new ParseError(message, { code: 'no-case', path: '', offset: 0 }),
       ]);
     }
-    if (!(type.prototype instanceof Struct))
+    if (type === first && !(type.prototype instanceof Struct))
       throw new TypeError("Packet.parse takes the first layer's class: Packet.parse(bytes, Ethernet)");
     const cut = (options?.originalLength ?? 0) > frame.length;
     const { root, errors } = new Dissection(frame, type as StructClass, cut);

@@ -60,6 +60,19 @@ const OTHER_PORT = new Map([
   ['dstPort', 'srcPort'],
 ]);
 
+/** Starting from these gives all traits one shape, which is faster to read. */
+const NO_TRAITS: Traits = {
+  summary: undefined,
+  size: undefined,
+  fragment: undefined,
+  quotes: undefined,
+  unchecked: undefined,
+  answers: undefined,
+  headerChecksum: undefined,
+  framing: undefined,
+  namesLike: undefined,
+};
+
 const declaredTraits = new Map<unknown, Traits>([[Raw, {}]]);
 /** The latest first. */
 let bindings: readonly Binding[] = [];
@@ -89,7 +102,7 @@ export function link<Lower extends Struct>(
   const fields = Object.entries(values);
   const byPort = fields.some(([name]) => OTHER_PORT.has(name));
   const binding = {
-    ...options,
+    accepts: options?.accepts,
     lower,
     upper: upper as unknown as StructClass,
     fields,
@@ -140,7 +153,10 @@ const precedence = ({ fields, mirrored }: Binding): number => fields.length * 2 
 
 function gather(type: StructClass): Protocol {
   const lineage = lineageOf(type);
-  const traits: Traits = Object.assign({}, ...lineage.map((each) => declaredTraits.get(each)).reverse());
+  const traits: Traits = Object.assign(
+    { ...NO_TRAITS },
+    ...lineage.map((each) => declaredTraits.get(each)).reverse(),
+  );
   const own = bindings
     .filter(({ lower }) => lineage.includes(lower) || lower === traits.namesLike)
     .sort((a, b) => precedence(b) - precedence(a));
