@@ -1,7 +1,9 @@
-// Each class gets `function (b, p, e, parent, room, c)`, which gives the record and leaves its end in `end`.
+// Each class gets `function (b, p, e, parent, room, c)`, which gives the record and leaves its end in `end`,
+// unless the caller knows it.
 // `parent` is its `Home`, and `room` is how many more levels may nest.
 import { allParts } from '../struct/codec.js';
 import type { Checksum, Field, Layout, Run, Variants } from '../struct/layout.js';
+import { measureLayout } from '../struct/measure.js';
 import { markUnverified, setParent, setPinned } from '../struct/notes.js';
 import { same } from '../struct/values.js';
 import { clearFields } from '../walk/bitfields.js';
@@ -61,7 +63,8 @@ function recordCode(body: ReadBody, outermost: boolean): Code {
   body.offset = 0;
   for (const checksum of layout.checksums) verifyChecksum(body, marks, checksum);
   body.leave();
-  body.emit(js`end = p; return ${body.record()};`);
+  if (outermost || measureLayout(layout).fixed === undefined) body.emit(js`end = p;`);
+  body.emit(js`return ${body.record()};`);
   return body.code;
 }
 
@@ -146,6 +149,7 @@ function chooseVariant(body: ReadBody, { at, choices }: Variants, limited: boole
     );
     body.emit(js`if (${join(tests, js` && `)}) {`);
     body.leave();
+    body.emit(js`end = start + ${measureLayout(layout).fixed ?? 0};`);
     body.emit(
       js`return ${body.readerFor(layout, body.inherited, limited)}(b, start, outerEnd, parent, room, c); }`,
     );

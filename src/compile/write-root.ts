@@ -2,6 +2,7 @@
 import { Signal } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import { isStamped } from '../struct/notes.js';
+import { byteOrders } from '../struct/resolve.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
 import { inProgress } from '../walk/reentry.js';
 import { borrowWriter, giveBack, writeAlone } from '../walk/spare-writer.js';
@@ -48,13 +49,20 @@ export function buildWriter(layout: Layout, little: boolean, writeInside: Pass):
       pass,
       shortcut: (general) => function toBytes(options) {
         if (!(${isCurrent(unit, layout, js`this?.constructor`)} && options === undefined &&
-            !${unit.ref(isStamped)}(this) && ${unit.ref(linkerOf(layout))}.homeOf(this) === undefined))
+            ${standsAlone(unit, layout, size !== undefined)}))
           return general.call(this, options);
         ${unit.calls || unit.hasCursor ? unlessNested(unit, writeResult) : writeResult}
         return general.call(this);
       },
     }`;
   });
+}
+
+/** A test that nothing around `this` decides its bytes. For a record of fixed size only the byte order could. */
+function standsAlone(unit: Unit, layout: Layout, isRigid: boolean): Code {
+  const unnoted = js`!${unit.ref(isStamped)}(this) && ${unit.ref(linkerOf(layout))}.homeOf(this) === undefined`;
+  if (!isRigid) return unnoted;
+  return layout.order === undefined ? js`(!${unit.ref(byteOrders)}.mixed || ${unnoted})` : js`true`;
 }
 
 /** For a class with functions, which may write the record again: only the general way is ready for that. */

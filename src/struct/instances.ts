@@ -36,7 +36,7 @@ export function emptyRecord(layout: Layout): Values {
 // Private members cannot be reflected on, so they are looked for in the source: as `#name`, or as the
 // `helper(this, store)` and `store.set(this)` that compilers lower them to. A false alarm only costs speed.
 const PRIVATE_MEMBER =
-  /[\s.;{}]#[A-Za-z_$\x80-\uffff]|(?<!Initializers)\(this,\s*[A-Za-z_$\x80-\uffff]|\.(?:set|add)\(this\b/;
+  /[\s.;{}]#[A-Za-z_$\x80-\uffff]|(?<!Initializers)\(this,\s*(?!Symbol\.)[A-Za-z_$\x80-\uffff]|\.(?:set|add)\(this\b/;
 
 function hasPrivateMembers(type: RecordClass): boolean {
   const superclass = superclassOf(type);

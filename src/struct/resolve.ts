@@ -34,10 +34,14 @@ export function layoutOfRecord(record: object): Layout {
   return layoutOf(record.constructor as RecordClass);
 }
 
+/** Until little-endian has been asked for somewhere, no record can inherit it, and writing need not look. */
+export const byteOrders = { mixed: false };
+
 /** Whether `'big'`, `'little'` or `'native'` means little-endian; `undefined` for anything else. */
 export function isLittle(endian: unknown): boolean | undefined {
-  if (endian === 'native') return NATIVE_LITTLE;
-  return endian === 'little' || endian === 'big' ? endian === 'little' : undefined;
+  const little = endian === 'native' ? NATIVE_LITTLE : endian === 'little';
+  if (little) byteOrders.mixed = true;
+  return little || endian === 'native' || endian === 'big' ? little : undefined;
 }
 
 export function declaredOrder(endian: unknown): boolean {
@@ -123,6 +127,7 @@ function assemble(type: RecordClass, { declarations, options, omitted, match, bi
   if (bitOrder !== 'msb' && bitOrder !== 'lsb') {
     throw new Mistake(`bitOrder must be 'msb' or 'lsb', not ${describe(bitOrder)}`);
   }
+  if (typeof endian === 'function') byteOrders.mixed = true;
   const groups = findGroups(name, fields);
   const runs = findRuns(options, byName, groups, fields.length);
   const aliases = members.flatMap((field) => field.aliases);

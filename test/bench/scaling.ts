@@ -25,7 +25,7 @@ function boxBytes(count: number) {
     boxes: depth > 1 ? [chain(depth - 1)] : [],
     filling: [1, 2, 3],
   });
-  return Box.encode({ boxes: Array.from({ length: 2000 }, () => chain(count / 2000)) });
+  return Box.encode({ boxes: Array.from({ length: 10_000 }, () => chain(count / 10_000)) });
 }
 
 function inChunks(type: typeof Point | typeof Points, bytes: Uint8Array) {
@@ -50,20 +50,25 @@ function lastOffset(bytes: Uint8Array) {
   return root;
 }
 
-/** How to make the input, and the job, whose result is what it holds on to. */
-const JOBS: Record<string, [(count: number) => Uint8Array, (bytes: Uint8Array) => unknown]> = {
-  'An array of records, both ways': [pointBytes, (bytes) => bothWays(Points, bytes)],
-  'A string, both ways': [textBytes, (bytes) => bothWays(Text, bytes)],
+/**
+ * The smaller size (past what the collector's young generation holds, as less is several times cheaper),
+ * how to make the input, and the job, whose result is what it holds on to.
+ */
+const JOBS: Record<string, [number, (count: number) => Uint8Array, (bytes: Uint8Array) => unknown]> = {
+  'An array of records, both ways': [500_000, pointBytes, (bytes) => bothWays(Points, bytes)],
+  'A string, both ways': [100_000, textBytes, (bytes) => bothWays(Text, bytes)],
   'Nested length-prefixed records, both ways': [
+    200_000,
     boxBytes,
     (bytes) => bothWays({ parse: (input) => Box.parse(input) }, bytes),
   ],
-  'Every offset of an array': [pointBytes, lastOffset],
+  'Every offset of an array': [40_000, pointBytes, lastOffset],
   'Many records, in chunks of 7 bytes': [
+    40_000,
     (count) => pointBytes(count).subarray(4),
     (bytes) => inChunks(Point, bytes),
   ],
-  'One long record, in chunks of 7 bytes': [pointBytes, (bytes) => inChunks(Points, bytes)],
+  'One long record, in chunks of 7 bytes': [40_000, pointBytes, (bytes) => inChunks(Points, bytes)],
 };
 
 function memoryInUse(): number {
@@ -75,7 +80,7 @@ function memoryInUse(): number {
 }
 
 function measure(run: (bytes: Uint8Array) => unknown, bytes: Uint8Array) {
-  const time = Math.min(...Array.from({ length: 5 }, () => timed(() => run(bytes))));
+  const time = Math.min(...Array.from({ length: 3 }, () => timed(() => run(bytes))));
   keep(undefined);
   const before = memoryInUse();
   keep(run(bytes));
@@ -83,8 +88,8 @@ function measure(run: (bytes: Uint8Array) => unknown, bytes: Uint8Array) {
 }
 
 export function scaling(): void {
-  const rows = Object.entries(JOBS).map(([name, [make, run]]) => {
-    const [small, large] = [40_000, 400_000].map((count) => measure(run, make(count)));
+  const rows = Object.entries(JOBS).map(([name, [size, make, run]]) => {
+    const [small, large] = [size, size * 10].map((count) => measure(run, make(count)));
     const held = [small, large].map(({ memory }) => `${(memory / 1e6).toFixed(1)} MB`);
     return [name, duration(small.time), duration(large.time), times(large.time / small.time), ...held];
   });
