@@ -13,6 +13,13 @@ export function keep<Value>(value: Value): Value {
   return value;
 }
 
+/** Makes inputs look changeable, as real ones are. The optimiser would fold a constant into the code that it inlines. */
+export function opaque<Inputs extends object>(inputs: Inputs): Inputs {
+  const copy = { ...inputs };
+  for (const name of Object.keys(inputs)) Reflect.set(inputs, name, {});
+  return Object.assign(inputs, copy);
+}
+
 /** Nanoseconds a call: the best median of several rounds, taken in turn so that a busy moment hits all alike. */
 export async function race(contenders: Contenders): Promise<Record<string, number>> {
   const times: Record<string, number> = {};

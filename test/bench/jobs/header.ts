@@ -3,7 +3,7 @@ import { Parser } from 'binary-parser';
 import * as r from 'restructure';
 import * as bin from 'typed-binary';
 import { bits, fromHex, Struct, u8, u16, u32 } from 'wirestruct';
-import { keep } from '../timing.js';
+import { keep, opaque } from '../timing.js';
 import { BIG, type Job } from './job.js';
 
 class Header extends Struct {
@@ -146,23 +146,24 @@ function writeTyped(h: Values) {
 const bytes = fromHex('4500 0054 4321 4000 4001 f6dc c0000201 0a000002');
 const values = readByHand(bytes);
 const record = Header.create(values);
+const given = opaque({ bytes, values, record });
 
 export const header: Job = {
   name: 'IPv4 header',
   bytes,
   values,
   read: {
-    'by hand': () => keep(readByHand(bytes)),
-    wirestruct: () => keep(Header.parse(bytes)),
-    'binary-parser': () => keep(parser.parse(bytes)),
-    restructure: () => keep(split(restructured.fromBuffer(bytes))),
-    'typed-binary': () => keep(split(typed.read(new bin.BufferReader(bytes.buffer, BIG)))),
+    'by hand': () => keep(readByHand(given.bytes)),
+    wirestruct: () => keep(Header.parse(given.bytes)),
+    'binary-parser': () => keep(parser.parse(given.bytes)),
+    restructure: () => keep(split(restructured.fromBuffer(given.bytes))),
+    'typed-binary': () => keep(split(typed.read(new bin.BufferReader(given.bytes.buffer, BIG)))),
   },
   write: {
-    'by hand': () => keep(writeByHand(values)),
-    wirestruct: () => keep(record.toBytes()),
-    encode: () => keep(Header.encode(values)),
-    restructure: () => keep(restructured.toBuffer(join(values))),
-    'typed-binary': () => keep(writeTyped(values)),
+    'by hand': () => keep(writeByHand(given.values)),
+    wirestruct: () => keep(given.record.toBytes()),
+    encode: () => keep(Header.encode(given.values)),
+    restructure: () => keep(restructured.toBuffer(join(given.values))),
+    'typed-binary': () => keep(writeTyped(given.values)),
   },
 };

@@ -3,7 +3,7 @@ import { Parser } from 'binary-parser';
 import * as r from 'restructure';
 import * as bin from 'typed-binary';
 import { array, Struct, u16, u32 } from 'wirestruct';
-import { keep } from '../timing.js';
+import { keep, opaque } from '../timing.js';
 import { BIG, type Job } from './job.js';
 
 class Point extends Struct {
@@ -72,23 +72,24 @@ function writeTyped({ points }: typeof values) {
 
 const bytes = writeByHand(values);
 const record = Cloud.create(values);
+const given = opaque({ bytes, values, record });
 
 export const points: Job = {
   name: '1,000 points',
   bytes,
   values,
   read: {
-    'by hand': () => keep(readByHand(bytes)),
-    wirestruct: () => keep(Cloud.parse(bytes)),
-    'binary-parser': () => keep(parser.parse(bytes)),
-    restructure: () => keep(restructured.fromBuffer(bytes)),
-    'typed-binary': () => keep(readTyped(bytes)),
+    'by hand': () => keep(readByHand(given.bytes)),
+    wirestruct: () => keep(Cloud.parse(given.bytes)),
+    'binary-parser': () => keep(parser.parse(given.bytes)),
+    restructure: () => keep(restructured.fromBuffer(given.bytes)),
+    'typed-binary': () => keep(readTyped(given.bytes)),
   },
   write: {
-    'by hand': () => keep(writeByHand(values)),
-    wirestruct: () => keep(record.toBytes()),
-    encode: () => keep(Cloud.encode(values)),
-    restructure: () => keep(restructured.toBuffer(values)),
-    'typed-binary': () => keep(writeTyped(values)),
+    'by hand': () => keep(writeByHand(given.values)),
+    wirestruct: () => keep(given.record.toBytes()),
+    encode: () => keep(Cloud.encode(given.values)),
+    restructure: () => keep(restructured.toBuffer(given.values)),
+    'typed-binary': () => keep(writeTyped(given.values)),
   },
 };

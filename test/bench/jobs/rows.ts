@@ -2,7 +2,7 @@
 import { Parser } from 'binary-parser';
 import * as r from 'restructure';
 import { array, f64, Struct, string, u8, u16, u32 } from 'wirestruct';
-import { keep } from '../timing.js';
+import { keep, opaque } from '../timing.js';
 import type { Job } from './job.js';
 
 class Row extends Struct {
@@ -104,21 +104,22 @@ const restructured = new r.Struct({
 
 const bytes = writeByHand(values).slice();
 const record = Table.create(values);
+const given = opaque({ bytes, values, record });
 
 export const rows: Job = {
   name: '200 rows',
   bytes,
   values,
   read: {
-    'by hand': () => keep(readByHand(bytes)),
-    wirestruct: () => keep(Table.parse(bytes)),
-    'binary-parser': () => keep(parser.parse(bytes)),
-    restructure: () => keep(restructured.fromBuffer(bytes)),
+    'by hand': () => keep(readByHand(given.bytes)),
+    wirestruct: () => keep(Table.parse(given.bytes)),
+    'binary-parser': () => keep(parser.parse(given.bytes)),
+    restructure: () => keep(restructured.fromBuffer(given.bytes)),
   },
   write: {
-    'by hand': () => keep(writeByHand(values)),
-    wirestruct: () => keep(record.toBytes()),
-    encode: () => keep(Table.encode(values)),
-    restructure: () => keep(restructured.toBuffer(values)),
+    'by hand': () => keep(writeByHand(given.values)),
+    wirestruct: () => keep(given.record.toBytes()),
+    encode: () => keep(Table.encode(given.values)),
+    restructure: () => keep(restructured.toBuffer(given.values)),
   },
 };
