@@ -1,4 +1,5 @@
 // The entry points of a class's reader.
+import type { BytesLike } from '../io/bytes.js';
 import type { Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
 import { DEFAULT_LIMITS, type ResolvedLimits } from '../walk/limits.js';
@@ -17,7 +18,7 @@ interface ReadSettings {
 }
 
 /** A class's `parse` or `read`. With `tried`, compiled code has given up on these bytes already. */
-export type Parse = (this: unknown, bytes: never, options?: never, tried?: boolean) => unknown;
+export type Parse = (this: unknown, bytes: BytesLike, options?: object, tried?: boolean) => unknown;
 
 export interface CompiledReader {
   /** Where the last record ended. */

@@ -2,13 +2,12 @@
 // times what reading a small record does. So after its first call a class gets a generated one of its own.
 import type { Parse } from '../compile/read-root.js';
 import type { ToBytes } from '../compile/write-root.js';
-import type { BytesLike } from '../io/bytes.js';
 import type { Layout } from '../struct/layout.js';
 import { RECORD_BRAND } from '../struct/metadata.js';
 import type { Values } from '../struct/notes.js';
 import { layoutOfClass, layoutOfRecord } from '../struct/resolve.js';
 import { fastPath, last, parse } from './engine.js';
-import type { ParseOptions, WriteOptions } from './options.js';
+import type { WriteOptions } from './options.js';
 import { copyWritten, written } from './writing.js';
 
 const installed = new WeakSet<object>();
@@ -31,35 +30,17 @@ function install(layout: Layout, holder: object, name: string, make: () => objec
   Reflect.defineProperty(holder, name, { value, writable: true, configurable: true });
 }
 
-const generalParse: Parse = function (bytes, options, tried) {
-  return parseAs(this, bytes, options, tried);
-};
-
-export function parseAs(
-  type: unknown,
-  bytes: BytesLike,
-  options: ParseOptions | undefined,
-  tried?: boolean,
-): unknown {
-  const layout = layoutOfClass(type);
-  install(layout, layout.type, 'parse', () => fastPath(layout)?.reader(false)?.shortcuts.parse(generalParse));
-  return parse(layout, bytes, options, tried);
+/** What `parse` or `read` does for any class. `finish` makes its result from the record. */
+function reading(name: 'parse' | 'read', finish: (record: Values) => unknown): Parse {
+  return function general(bytes, options, tried) {
+    const layout = layoutOfClass(this);
+    install(layout, layout.type, name, () => fastPath(layout)?.reader(false)?.shortcuts[name](general));
+    return finish(parse(layout, bytes, options, tried));
+  };
 }
 
-const generalRead: Parse = function (bytes, options, tried) {
-  return readAs(this, bytes, options, tried);
-};
-
-export function readAs(
-  type: unknown,
-  bytes: BytesLike,
-  options: ParseOptions | undefined,
-  tried?: boolean,
-): unknown {
-  const layout = layoutOfClass(type);
-  install(layout, layout.type, 'read', () => fastPath(layout)?.reader(false)?.shortcuts.read(generalRead));
-  return { value: parse(layout, bytes, options, tried), end: last.end };
-}
+export const generalParse: Parse = reading('parse', (record) => record);
+export const generalRead: Parse = reading('read', (value) => ({ value, end: last.end }));
 
 const generalToBytes: ToBytes = function (options) {
   return toBytesOf(this as Values, options);

@@ -44,7 +44,7 @@ import type {
   Surroundings,
   WriteOptions,
 } from './options.js';
-import { parseAs, readAs, toBytesOf } from './shortcuts.js';
+import { generalParse, generalRead, toBytesOf } from './shortcuts.js';
 import { parseAll, RecordDecoder, stream } from './stream.js';
 import { throwFault, withBytes, written } from './writing.js';
 
@@ -139,7 +139,7 @@ export class Struct {
     bytes: BytesLike,
     options?: ParseOptions,
   ): RecordOf<Class> {
-    return parseAs(this, bytes, options) as RecordOf<Class>;
+    return generalParse.call(this, bytes, options) as RecordOf<Class>;
   }
 
   /** As `parse`, and also tells the offset at which the record ends. */
@@ -148,7 +148,7 @@ export class Struct {
     bytes: BytesLike,
     options?: ParseOptions,
   ): { value: RecordOf<Class>; end: number } {
-    return readAs(this, bytes, options) as { value: RecordOf<Class>; end: number };
+    return generalRead.call(this, bytes, options) as { value: RecordOf<Class>; end: number };
   }
 
   /** As `parse`, but gives the error instead of throwing it, and also gives the bytes after the record. */
