@@ -73,8 +73,8 @@ export function capture(): void {
 
   assert.deepEqual([ourLines.length, theirLines.length], [count, count]);
   const differing = ourLines.filter((line, index) => line.trimEnd() !== theirLines[index].trimEnd());
-  // The two spell a few names differently, and tshark also reads the start of a message that is cut short.
-  assert.ok(differing.length < count / 100, `${differing.length} lines differ, such as: ${differing[0]}`);
+  // tshark also reads the start of a DNS message that is cut short.
+  assert.ok(differing.length < count / 500, `${differing.length} lines differ, such as: ${differing[0]}`);
   printTable(`Capture: ${count} frames, of which ${count - differing.length} print the same line`, [
     ['', 'Time', 'Peak memory', 'As fast as tshark'],
     ['tshark, 200 MB', duration(theirs.time), '', ''],
