@@ -11,7 +11,7 @@ export const within = (place: string, cause: unknown): Error =>
   new Error(`${place}: ${reasonOf(cause)}`, { cause });
 
 /** The message, without the code and the name of the system call that Node puts around a system error's. */
-export function reasonOf(error: unknown): string {
+function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const { errno, syscall } = error as NodeJS.ErrnoException;
   return (syscall && getSystemErrorMap().get(errno ?? 0)?.[1]) || error.message;

@@ -28,7 +28,7 @@ interface Original {
   readonly slack: Slack | undefined;
 }
 
-export class TransformCodec extends Wrapper {
+class TransformCodec extends Wrapper {
   /** Whether a function has ever looked beyond its bytes, say at a key in another field. */
   private looksAround = false;
 
