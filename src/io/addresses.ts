@@ -1,3 +1,6 @@
+import { textOfCodes } from './char-codes.js';
+import { hexValue } from './hex-digits.js';
+
 /** Converts between an address's bytes and its text. */
 export interface AddressFormat {
   readonly name: string;
@@ -13,22 +16,10 @@ const [COLON, DOT, ZERO] = [0x3a, 0x2e, 0x30];
 
 const hexCode = (digit: number): number => digit + (digit < 10 ? ZERO : 0x57);
 
-/** The value of a hex digit's character code; negative for any other. */
-function hexValue(code: number): number {
-  const lower = code | 0x20;
-  if (code >= ZERO && code <= ZERO + 9) return code - ZERO;
-  return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : -1;
-}
-
-// Text is made from its character codes in one call; joining small strings takes several times as long.
-const codeLists = Array.from({ length: 40 }, (_, length) => new Array<number>(length).fill(0));
+/** The character codes of the address being spelt. */
 const codes = new Uint8Array(40);
 
-function textOfCodes(length: number): string {
-  const list = codeLists[length];
-  for (let index = 0; index < length; index++) list[index] = codes[index];
-  return String.fromCharCode.apply(null, list);
-}
+const spelt = (length: number): string => textOfCodes(codes, 0, length, 0x7f) as string;
 
 /** Takes the canonical spelling, which nearly all text has, without a pattern or an array. */
 function parsePairs(text: string, bytes: Uint8Array, at: number, size: number): boolean {
@@ -52,7 +43,7 @@ function hardwareFormat(name: string, size: number, example: string): AddressFor
         codes[index * 3 + 1] = hexCode(bytes[at + index] & 15);
         codes[index * 3 + 2] = COLON;
       }
-      return textOfCodes(size * 3 - 1);
+      return spelt(size * 3 - 1);
     },
     parse(text, bytes, at) {
       if (parsePairs(text, bytes, at, size)) return true;
@@ -89,7 +80,7 @@ export const IPV4: AddressFormat = {
       codes[length++] = ZERO + (part % 10);
       codes[length++] = DOT;
     }
-    return textOfCodes(length - 1);
+    return spelt(length - 1);
   },
   parse(text, bytes, at) {
     let count = 0;
@@ -138,7 +129,7 @@ function formatIpv6(bytes: Uint8Array, at: number): string {
     for (let shift = 12; shift >= 0; shift -= 4)
       if (word >> shift > 0 || shift === 0) codes[length++] = hexCode((word >> shift) & 15);
   }
-  return textOfCodes(length);
+  return spelt(length);
 }
 
 const groups = new Uint8Array(16);

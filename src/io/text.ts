@@ -1,4 +1,5 @@
 import { viewOf } from './bytes.js';
+import { textOfCodes } from './char-codes.js';
 import { tableEncoding } from './text-tables.js';
 
 /** Converts between text and the bytes of one character encoding. */
@@ -19,8 +20,6 @@ const LONE_SURROGATES = /[\ud800-\udfff]/gu;
 const SHORT = 32;
 /** How many arguments `fromCharCode` is given at most. */
 const CHUNK = 4096;
-/** One list for each short length, so that decoding allocates only the string. */
-const codeLists = Array.from({ length: SHORT }, (_, size) => new Array<number>(size).fill(0));
 
 function wellFormed(text: string, replace: boolean): string | undefined {
   const mended = text.replace(LONE_SURROGATES, '\ufffd');
@@ -42,18 +41,10 @@ function platformDecoder(label: string): Encoding['decode'] {
 /** Each byte as the character of that number; `undefined` if one is above `most`. */
 function decodeDirect(bytes: Uint8Array, start: number, end: number, most: number): string | undefined {
   const size = end - start;
-  if (size > CHUNK) {
-    const middle = start + (size >>> 1);
-    const [head, tail] = [decodeDirect(bytes, start, middle, most), decodeDirect(bytes, middle, end, most)];
-    return head === undefined || tail === undefined ? undefined : head + tail;
-  }
-  const codes = size < SHORT ? codeLists[size] : new Array<number>(size);
-  let seen = 0;
-  for (let index = 0; index < size; index++) {
-    codes[index] = bytes[start + index];
-    seen |= bytes[start + index];
-  }
-  return seen > most ? undefined : String.fromCharCode.apply(null, codes);
+  if (size <= CHUNK) return textOfCodes(bytes, start, size, most);
+  const middle = start + (size >>> 1);
+  const [head, tail] = [decodeDirect(bytes, start, middle, most), decodeDirect(bytes, middle, end, most)];
+  return head === undefined || tail === undefined ? undefined : head + tail;
 }
 
 function encodeDirect(text: string, most: number): Uint8Array | undefined {
