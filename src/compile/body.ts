@@ -8,7 +8,7 @@ import { isLittle } from '../struct/resolve.js';
 import { CustomCodec } from '../types/custom.js';
 import { FixedCodec } from '../types/fixed.js';
 import type { Callback } from '../walk/cursor.js';
-import { type Code, join, js } from './code.js';
+import { asIndex, type Code, join, js } from './code.js';
 import { GIVE_UP, NO_TEMPLATE, takesArgument, type Unit } from './unit.js';
 
 /** Some bits of one byte, and how many bits of the value lie below them. */
@@ -233,7 +233,7 @@ export abstract class Body {
     this.offset = phase === undefined ? 0 : (this.offset + phase) % 1;
     this.emit(js`p = c.pos - ${this.offset};`);
     this.giveUpIf(js`!Number.isInteger(p)`);
-    this.emit(js`p = p <= 0x7fffffff ? p | 0 : p;`);
+    this.emit(js`p = ${asIndex(js`p`)};`);
   }
 
   enter(): void {

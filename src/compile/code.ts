@@ -20,6 +20,9 @@ export function join(parts: readonly Code[], separator: Code): Code {
   return new Code(parts.map((part) => part.text).join(separator.text));
 }
 
+/** A whole number, as a small integer where it fits: the cursor holds doubles, which index bytes slowly. */
+export const asIndex = (value: Code): Code => js`(${value} <= 0x7fffffff ? ${value} | 0 : ${value})`;
+
 let moduleCount = 0;
 
 /** One generated module: its functions, and the values that they get by reference. */

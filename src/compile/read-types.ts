@@ -22,7 +22,7 @@ import { RecordCodec } from '../types/record.js';
 import { StringCodec } from '../types/strings.js';
 import { VarintCodec } from '../types/varints.js';
 import { isApplicable } from './applicable.js';
-import { type Code, js } from './code.js';
+import { asIndex, type Code, js } from './code.js';
 import type { ReadBody } from './read-body.js';
 import { readBits, readFixed, readFloat, readInteger, signExtend } from './read-numbers.js';
 import { getVarint, varintSize } from './runtime.js';
@@ -139,7 +139,7 @@ function readTarget(codec: Pointed, body: ReadBody): Code {
     js`Math.floor(${body.ref(findBase)}(c, ${codec.base}).start) - c.origin + ${offset}`,
   );
   body.giveUpIf(js`${from} > e || c.followed > e`);
-  body.emit(js`c.space.host(c.origin + ${from}); p = ${from} <= 0x7fffffff ? ${from} | 0 : ${from};`);
+  body.emit(js`c.space.host(c.origin + ${from}); p = ${asIndex(from)};`);
   const value = readValue(codec.inner, body);
   body.align();
   body.emit(js`${body.ref(codec)}.noteTarget(c, ${offset}, p - ${from}, p);

@@ -5,7 +5,7 @@ import type { Link } from '../struct/link.js';
 import { kept } from '../struct/notes.js';
 import type { Pass } from '../walk/write-root.js';
 import { Body, type Piece } from './body.js';
-import { type Code, js } from './code.js';
+import { asIndex, type Code, js } from './code.js';
 import { deriveInteger, hasOddBytes } from './runtime.js';
 import { rigidSize } from './shared.js';
 import type { Unit } from './unit.js';
@@ -53,7 +53,7 @@ export class WriteBody extends Body {
     this.emit(
       js`c.pos = p; c.order = ${typeof this.order === 'boolean' ? js`${this.order}` : js`frame`}; ${call}`,
     );
-    this.emit(js`p = c.pos <= 0x7fffffff ? c.pos | 0 : c.pos; b = c.bytes;`);
+    this.emit(js`p = ${asIndex(js`c.pos`)}; b = c.bytes;`);
     if (!hasCursor) this.emit(js`c.leave(frame);`);
   }
 

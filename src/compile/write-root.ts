@@ -7,7 +7,7 @@ import { NEEDS_SPANS } from '../walk/cursor.js';
 import { inProgress } from '../walk/reentry.js';
 import { borrowWriter, giveBack, writeAlone } from '../walk/spare-writer.js';
 import type { Pass } from '../walk/write-root.js';
-import { type Code, js } from './code.js';
+import { asIndex, type Code, js } from './code.js';
 import { Ancestry, DirectOutput } from './direct-access.js';
 import { linkerOf } from './makers.js';
 import { rigidSize } from './shared.js';
@@ -35,7 +35,7 @@ export function buildWriter(layout: Layout, little: boolean, writeInside: Pass):
       c.called ||= ${unit.calls};
       c.tracksRegions = false;
       try {
-        const p = c.pos <= 0x7fffffff ? c.pos | 0 : c.pos;
+        const p = ${asIndex(js`c.pos`)};
         const { direct } = c;
         ${unit.isDirect ? js`c.direct = new ${unit.ref(DirectOutput)}(c, p, ${unit.ref(new Ancestry(layout))});` : js``}
         c.pos = ${write}(c, r, p, c.grow(p + ${size ?? 0}));
