@@ -34,7 +34,7 @@ export function isApplicable(codec: Codec, body: Body): boolean {
   if (body.unit.hasPointers && mayHostTargets(codec)) return false;
   if (codec instanceof Pointed) return body.phase === 0 && codec.inner.measure().phase === 0;
   if (codec instanceof CustomCodec)
-    return !codec.needsStack && !body.unit.hasCursor && body.phase === 0 && typeof body.order === 'boolean';
+    return !body.unit.hasCursor && body.phase === 0 && typeof body.order === 'boolean';
   if (codec instanceof BitsCodec) return codec.width <= 53;
   if (codec instanceof Moved) return movesSimply(codec, body.phase);
   if (codec instanceof MapCodec) return isScalar(codec.inner);

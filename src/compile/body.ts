@@ -9,7 +9,7 @@ import { CustomCodec } from '../types/custom.js';
 import { FixedCodec } from '../types/fixed.js';
 import type { Callback } from '../walk/cursor.js';
 import { asIndex, type Code, join, js } from './code.js';
-import { GIVE_UP, NO_TEMPLATE, takesArgument, type Unit } from './unit.js';
+import { GIVE_UP, NO_TEMPLATE, type Unit } from './unit.js';
 
 /** Some bits of one byte, and how many bits of the value lie below them. */
 export interface Piece {
@@ -62,8 +62,8 @@ export abstract class Body {
 
   /** Makes sure that `size` bytes from `p` are there. */
   protected abstract ensure(size: Code): Code;
-  /** Tells the cursor where the code is. */
-  protected abstract locate(): Code;
+  /** Moves the cursor to a position. */
+  protected abstract locate(position: Code): Code;
   abstract record(): Code;
 
   get code(): Code {
@@ -182,15 +182,14 @@ export abstract class Body {
     return pieces;
   }
 
-  /** An expression that calls a user's function with `args`, and then the record and the scope. */
-  call(callback: (...args: never[]) => unknown, args: readonly Code[] = [], withRecord = true): Code {
-    this.unit.calls = true;
-    const all = [...args];
-    if (withRecord && takesArgument(callback, all.length)) all.push(this.record());
-    if (!takesArgument(callback, args.length + Number(withRecord)))
-      return js`${this.ref(callback)}(${join(all, js`, `)})`;
-    this.unit.wantsCursor = true;
-    return js`(${this.locate()}, ${this.ref(callback)}(${join([...all, js`c.scope`], js`, `)}))`;
+  /** An expression that calls a user's function with `args` and then the scope, as it is at `position`. */
+  call(callback: (...args: never[]) => unknown, args = [this.record()], position = this.position): Code {
+    const { unit } = this;
+    unit.calls = true;
+    // Only a guess that saves compiling twice: a default or a rest parameter does not count in `length`.
+    unit.wantsCursor ||= callback.length > args.length;
+    const call = js`${this.ref(callback)}(${join([...args, unit.scope], js`, `)})`;
+    return unit.hasCursor ? js`(${this.locate(position)}, ${call})` : call;
   }
 
   /** An expression for whether the byte order is little-endian. */
@@ -225,7 +224,7 @@ export abstract class Body {
     this.unit.wantsCursor = true;
     this.flush();
     this.emit(
-      js`${this.locate()}; c.order = ${typeof this.order === 'boolean' ? js`${this.order}` : js`frame`};`,
+      js`${this.locate(this.position)}; c.order = ${typeof this.order === 'boolean' ? js`${this.order}` : js`frame`};`,
     );
     this.emit(call);
     const { phase } = codec.measure();

@@ -3,7 +3,6 @@
 import { asBytes, type BytesLike, copyOf, viewOf } from '../io/bytes.js';
 import { allParts } from '../struct/codec.js';
 import type { Layout } from '../struct/layout.js';
-import { declarations } from '../struct/metadata.js';
 import { keep, kept, type Values } from '../struct/notes.js';
 import { reachableLayouts } from '../struct/reachable.js';
 import type { CustomCodec } from '../types/custom.js';
@@ -11,7 +10,7 @@ import { sharedIn, type TypeInput, type TypeOutput } from '../types/custom-acces
 import { borrowWriter, giveBack } from '../walk/spare-writer.js';
 import type { Writer } from '../walk/writer.js';
 import { setBytes } from './runtime.js';
-import { GIVE_UP } from './unit.js';
+import { demandCursor, GIVE_UP } from './unit.js';
 
 type AnyClass = abstract new () => object;
 
@@ -22,7 +21,7 @@ export class Ancestry {
   private type: AnyClass | undefined;
   private answer: boolean | undefined;
 
-  constructor(private readonly root: Layout) {
+  constructor(readonly root: Layout) {
     this.layouts = reachableLayouts(root);
     const inside = this.layouts.flatMap(({ fields }) =>
       fields.flatMap(({ codec }) => allParts(codec).flatMap((part) => part.nested() ?? [])),
@@ -77,9 +76,7 @@ abstract class Direct {
   }
 
   protected needsStack(): never {
-    this.codec.needsStack = true;
-    declarations.version++;
-    throw GIVE_UP;
+    return demandCursor(this.ancestry.root);
   }
 }
 

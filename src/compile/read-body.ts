@@ -34,8 +34,8 @@ export class ReadBody extends Body {
     return js`if (p + ${size} > e) ${this.unit.giveUp}`;
   }
 
-  protected locate(): Code {
-    return js`c.moveTo(${this.position}, e, ${this.limited}, room)`;
+  protected locate(position: Code): Code {
+    return js`c.moveTo(${position}, e, ${this.limited}, room)`;
   }
 
   record(): Code {

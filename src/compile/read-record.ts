@@ -1,5 +1,5 @@
 // Each class gets `function (b, p, e, parent, room, c)`, which gives the record and leaves its end in `end`,
-// unless the caller knows it.
+// unless the caller knows it. Every record and every user's function may overwrite `end`, so it is set last.
 // `parent` is its `Home`, and `room` is how many more levels may nest.
 import { allParts } from '../struct/codec.js';
 import type { Checksum, Field, Layout, Run, Variants } from '../struct/layout.js';
@@ -149,10 +149,11 @@ function chooseVariant(body: ReadBody, { at, choices }: Variants, limited: boole
     );
     body.emit(js`if (${join(tests, js` && `)}) {`);
     body.leave();
-    body.emit(js`end = start + ${measureLayout(layout).fixed ?? 0};`);
-    body.emit(
-      js`return ${body.readerFor(layout, body.inherited, limited)}(b, start, outerEnd, parent, room, c); }`,
-    );
+    const read = body.readerFor(layout, body.inherited, limited);
+    const variant = body.hold(js`${read}(b, start, outerEnd, parent, room, c)`);
+    const { fixed } = measureLayout(layout);
+    if (fixed !== undefined) body.emit(js`end = start + ${fixed};`);
+    body.emit(js`return ${variant}; }`);
   }
 }
 

@@ -8,7 +8,8 @@ import { Reader } from '../walk/reader.js';
 import { type Code, js } from './code.js';
 import { Ancestry, DirectInput } from './direct-access.js';
 import { readerFor } from './read-record.js';
-import { build, isCurrent, type Unit } from './unit.js';
+import { passUpUnlessCurrent } from './shortcut.js';
+import { build, type Unit } from './unit.js';
 
 interface ReadSettings {
   readonly copy: boolean;
@@ -98,17 +99,21 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
       if (!ancestry) return js`settings`;
       return js`new ${unit.ref(DirectInput)}(b, ${start}, ${ancestry}, settings.copy, settings.verify, settings.clip)`;
     };
-    const shortcut = (name: Code, result: Code): Code => js`(general) => function ${name}(b, options) {
+    const shortcut = (
+      name: 'parse' | 'read',
+      result: Code,
+    ): Code => js`(general) => ({ [${name}](b, options) {
+      ${passUpUnlessCurrent(unit, name)}
       const settings = options === undefined ? ${unit.ref(USUAL)} : ${unit.ref(settingsFor)}(options);
-      if (!(${isCurrent(unit, layout, js`this`)} && settings !== undefined && b instanceof Uint8Array))
-        return general.call(this, b, options);
+      if (settings === undefined || !(b instanceof Uint8Array)) return general.call(this, b, options);
       try {
         const value = ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0`, js`settings, false, 0`)});
+        ${unit.checkDemands}
         return ${result};
       } catch {
-        return general.call(this, b, options, true);
+        return general.call(this, b, options, ${unit.hasCursor} || !${unit.ref(layout)}.needsCursor);
       }
-    }`;
+    } })[${name}]`;
     unit.add(js`var end = 0, reach = 0;`);
     return js`{
       get end() { return end; },
@@ -116,14 +121,16 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
       read(b, p, settings, open, origin) {
         if (p > b.length || (open && ${unit.readsToEnd})) return undefined;
         try {
-          return ${read}(b, p, b.length, origin + p, settings.limits.depth, ${cursor(js`p`, js`settings, open, origin`)});
+          const value = ${read}(b, p, b.length, origin + p, settings.limits.depth, ${cursor(js`p`, js`settings, open, origin`)});
+          ${unit.checkDemands}
+          return value;
         } catch {
           return undefined;
         }
       },
       shortcuts: {
-        parse: ${shortcut(js`parse`, js`value`)},
-        read: ${shortcut(js`read`, js`{ value, end }`)},
+        parse: ${shortcut('parse', js`value`)},
+        read: ${shortcut('read', js`{ value, end }`)},
       },
     }`;
   });

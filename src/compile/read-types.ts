@@ -115,7 +115,7 @@ function readArray(codec: ArrayCodec, body: ReadBody): Code {
     if (start) body.giveUpIf(js`p === ${start}`);
     body.emit(js`${items}[${index}] = ${item};`);
     if (list) body.emit(js`${list}.seen++;`);
-    if (until) body.emit(js`if (${body.call(until, [item], false)}) break;`);
+    if (until) body.emit(js`if (${body.call(until, [item])}) break;`);
   });
   if (list) body.emit(js`c.closeList(${list});`);
   return typed && !sized ? body.hold(js`${body.ref(typed)}.from(${items})`) : items;
@@ -201,11 +201,12 @@ const templates = new Templates<[ReadBody], Code>()
     return value;
   })
   .on(MapCodec, ({ inner, decoder, encoder }, body) => {
+    const start = body.hold(body.position);
     const raw = readValue(inner, body);
-    const value = body.hold(convert(body, decoder, raw));
+    const value = body.hold(convert(body, decoder, raw, start));
     // A conversion that loses something is the walker's, which keeps what was read.
     body.giveUpIf(
-      js`!${body.ref(same)}(${convert(body, encoder, js`${body.ref(copyValue)}(${value})`)}, ${raw})`,
+      js`!${body.ref(same)}(${convert(body, encoder, js`${body.ref(copyValue)}(${value})`, start)}, ${raw})`,
     );
     return value;
   })
@@ -218,7 +219,7 @@ const templates = new Templates<[ReadBody], Code>()
   .on(Checked, ({ inner, constant, validator }, body) => {
     const value = readValue(inner, body);
     if (constant !== undefined) body.giveUpIf(differs(body, value, constant));
-    if (validator) body.giveUpIf(js`!${body.call(validator, [value])}`);
+    if (validator) body.giveUpIf(js`!${body.call(validator, [value, body.record()])}`);
     return value;
   })
   .on(Ordered, ({ inner, little }, body) => body.withOrder(little, () => readValue(inner, body)))

@@ -7,7 +7,7 @@ import { reachableCodecs, reachableLayouts } from '../struct/reachable.js';
 import { same } from '../struct/values.js';
 import type { ChoiceCodec } from '../types/choice.js';
 import { CustomCodec } from '../types/custom.js';
-import type { Converter } from '../types/map.js';
+import { type Converter, takesValueAlone } from '../types/map.js';
 import { Moved, toMultiple } from '../types/moved.js';
 import { covered } from '../walk/checksums.js';
 import type { Body } from './body.js';
@@ -33,8 +33,11 @@ export function differs(body: Body, value: Code, expected: unknown): Code {
     : js`!${body.ref(same)}(${value}, ${body.ref(expected)})`;
 }
 
-export function convert(body: Body, converter: Converter, value: Code): Code {
-  return converter.length > 1 ? body.call(converter, [value]) : js`${body.ref(converter)}(${value})`;
+/** Calls one of a map's functions, for a value that starts at `start`. */
+export function convert(body: Body, converter: Converter, value: Code, start: Code): Code {
+  return takesValueAlone(converter)
+    ? js`${body.ref(converter)}(${value})`
+    : body.call(converter, [value, body.record()], start);
 }
 
 /** How many bits a short `skip` passes; `undefined` for any other move. */
@@ -137,7 +140,9 @@ export class Marks {
     const bytes = js`${body.ref(covered)}(b, ${start}, ${end}, ${own}, ${this.layout.lsb})`;
     // As in the walker, an algorithm does not count as a function that may have seen a stale value.
     const { calls } = body.unit;
-    const value = body.hold(js`${body.ref(field.codec)}.normalize(${body.call(algorithm, [bytes])})`);
+    const value = body.hold(
+      js`${body.ref(field.codec)}.normalize(${body.call(algorithm, [bytes, body.record()])})`,
+    );
     body.unit.calls = calls;
     return value;
   }

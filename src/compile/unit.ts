@@ -1,7 +1,6 @@
 import { Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
-import { declarations } from '../struct/metadata.js';
-import { engine } from '../struct/settings.js';
+import type { Scope } from '../struct/scope.js';
 import { hasPointers } from '../types/pointed.js';
 import { type Code, js, Module } from './code.js';
 
@@ -11,24 +10,23 @@ export const GIVE_UP: Fault = new Fault('check', 'the compiled path gave up');
 /** Thrown while generating, for a class that is better left to the walker. */
 export const NO_TEMPLATE: Error = new Error('no template');
 
-/** Whether a function may look at the argument at `index`. A rest or default parameter hides from `length`. */
-export function takesArgument(callback: (...args: never[]) => unknown, index: number): boolean {
-  if (callback.length > index) return true;
-  const source = Function.prototype.toString.call(callback);
-  if (source.includes('[native code]')) return callback.length === 0;
-  return hidesParameters(source) || /\barguments\b/.test(source);
-}
+const SCOPE_MEMBERS: Record<keyof Scope, true> = {
+  parent: true,
+  ancestors: true,
+  root: true,
+  index: true,
+  items: true,
+  offset: true,
+  remaining: true,
+  context: true,
+  field: true,
+};
 
-/** Whether a function's parameter list has a default or a rest, outside any destructuring. In doubt it has. */
-function hidesParameters(source: string): boolean {
-  let depth = 0;
-  for (const [token] of source.matchAll(/=>|\.\.\.|[=()[\]{}'"`/]/g)) {
-    if ('([{'.includes(token)) depth++;
-    else if (')]}'.includes(token)) depth--;
-    else if (/['"`/]/.test(token) || (depth === 1 && token !== '=>')) return true;
-    if (depth === 0 && token !== ']') return false;
-  }
-  return true;
+/** Drops a class's code that has no cursor, because one of its functions has turned out to need one. */
+export function demandCursor(root: Layout): never {
+  if (!root.needsCursor) root.compiled = undefined;
+  root.needsCursor = true;
+  throw GIVE_UP;
 }
 
 /** The functions for one class and everything inside it, in one direction. */
@@ -41,14 +39,30 @@ export class Unit extends Module {
   calls = false;
   /** Whether it reads to the end of the input, which a stream does not know yet. */
   readsToEnd = false;
+  private standIn: object | undefined;
   private readonly functions = new Map<Layout, Map<string, Code>>();
 
   /** With a cursor, the code keeps the walker's stack, for `scope` and for types without a template. */
   constructor(
+    readonly root: Layout,
     readonly hasCursor: boolean,
     readonly hasPointers: boolean,
   ) {
     super();
+  }
+
+  /** What a function gets as its scope. Without a cursor that is a stand-in, any use of which demands one. */
+  get scope(): Code {
+    if (this.hasCursor) return js`c.surroundings`;
+    const trap = { get: () => demandCursor(this.root) };
+    const members = Object.fromEntries(Object.keys(SCOPE_MEMBERS).map((name) => [name, trap]));
+    this.standIn ??= Object.create(null, members);
+    return this.ref(this.standIn);
+  }
+
+  /** A statement for the end of a call. A function may have caught what `demandCursor` threw, and gone on. */
+  get checkDemands(): Code {
+    return this.standIn || this.isDirect ? js`if (${this.ref(this.root)}.needsCursor) ${this.giveUp}` : js``;
   }
 
   get giveUp(): Code {
@@ -82,17 +96,11 @@ export function orElse(generate: () => Code, fallback: () => Code): Code {
 /** Generates without a cursor, and again with one if something turned out to need it. */
 export function build<Result>(layout: Layout, generate: (unit: Unit) => Code): Result {
   const pointers = hasPointers(layout);
-  if (!pointers) {
-    const plain = new Unit(false, false);
+  if (!pointers && !layout.needsCursor) {
+    const plain = new Unit(layout, false, false);
     const entry = generate(plain);
     if (!plain.wantsCursor) return plain.run(entry);
   }
-  const unit = new Unit(true, pointers);
+  const unit = new Unit(layout, true, pointers);
   return unit.run(generate(unit));
-}
-
-/** A condition for code that stands in for a class's method: whether it may still do so for `type`. */
-export function isCurrent(unit: Unit, layout: Layout, type: Code): Code {
-  const unchanged = js`${unit.ref(declarations)}.version === ${declarations.version}`;
-  return js`${type} === ${unit.ref(layout.type)} && ${unchanged} && ${unit.ref(engine)}.compile`;
 }

@@ -31,8 +31,8 @@ export class WriteBody extends Body {
     return this.roomy ? js`` : js`if (p + ${size} > b.length) b = c.grow(p + ${size});`;
   }
 
-  protected locate(): Code {
-    return js`c.pos = ${this.position}`;
+  protected locate(position: Code): Code {
+    return js`c.pos = ${position}`;
   }
 
   record(): Code {

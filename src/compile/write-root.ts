@@ -11,7 +11,8 @@ import { asIndex, type Code, js } from './code.js';
 import { Ancestry, DirectOutput } from './direct-access.js';
 import { linkerOf } from './makers.js';
 import { rigidSize } from './shared.js';
-import { build, GIVE_UP, isCurrent, type Unit } from './unit.js';
+import { passUpUnlessCurrent } from './shortcut.js';
+import { build, GIVE_UP, type Unit } from './unit.js';
 import { writerFor } from './write-record.js';
 
 export type ToBytes = (this: unknown, options?: never) => Uint8Array;
@@ -40,6 +41,7 @@ export function buildWriter(layout: Layout, little: boolean, writeInside: Pass):
         ${unit.isDirect ? js`c.direct = new ${unit.ref(DirectOutput)}(c, p, ${unit.ref(new Ancestry(layout))});` : js``}
         c.pos = ${write}(c, r, p, c.grow(p + ${size ?? 0}));
         c.direct = direct;
+        ${unit.checkDemands}
       } catch (error) {
         throw ${unit.ref(giveUpOn)}(error);
       }
@@ -48,8 +50,8 @@ export function buildWriter(layout: Layout, little: boolean, writeInside: Pass):
     return js`{
       pass,
       shortcut: (general) => function toBytes(options) {
-        if (!(${isCurrent(unit, layout, js`this?.constructor`)} && options === undefined &&
-            ${standsAlone(unit, layout, size !== undefined)}))
+        ${passUpUnlessCurrent(unit, 'toBytes')}
+        if (options !== undefined || !(${standsAlone(unit, layout, size !== undefined)}))
           return general.call(this, options);
         ${unit.calls || unit.hasCursor ? unlessNested(unit, writeResult) : writeResult}
         return general.call(this);
@@ -81,9 +83,10 @@ function resultCode(unit: Unit, write: Code, size: number | undefined): Code {
       if (b) return b;`;
   }
   const allocate = js`const b = new Uint8Array(${size});`;
-  if (!unit.touchesCursor) return js`${allocate} try { ${write}(undefined, this, 0, b); return b; } catch {}`;
+  if (!unit.touchesCursor)
+    return js`${allocate} try { ${write}(undefined, this, 0, b); ${unit.checkDemands} return b; } catch {}`;
   return js`${borrow} ${allocate}
-    try { c.called = ${unit.calls}; c.pos = ${write}(c, this, 0, b); } catch { c.lost = true; }
+    try { c.called = ${unit.calls}; c.pos = ${write}(c, this, 0, b); ${unit.checkDemands} } catch { c.lost = true; }
     const isRight = c.isComplete();
     ${release}
     if (isRight) return b;`;

@@ -133,7 +133,7 @@ function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
     if (list) body.emit(js`${list}.seen++;`);
     if (codec.toEnd && element.measure().min === 0) body.giveUpIf(js`${body.position} === ${start}`);
     if (lastItem !== undefined) body.giveUpIf(js`!(${differs(body, item, lastItem)})`);
-    if (until) body.giveUpIf(js`Boolean(${body.call(until, [item], false)}) !== (${index} === ${count} - 1)`);
+    if (until) body.giveUpIf(js`Boolean(${body.call(until, [item])}) !== (${index} === ${count} - 1)`);
   });
   body.roomy = roomy;
   if (list) body.emit(js`${list}.key = ${count};`);
@@ -257,7 +257,7 @@ const templates = new Templates<[WriteBody, Code], void>()
   })
   .on(MapCodec, (codec, body, value) => {
     body.giveUpIfOdd(codec);
-    const encoded = convert(body, codec.encoder, js`${body.ref(copyValue)}(${value})`);
+    const encoded = convert(body, codec.encoder, js`${body.ref(copyValue)}(${value})`, body.position);
     writeValue(codec.inner, body, body.hold(js`${body.ref(codec.inner)}.normalize(${encoded})`));
   })
   .on(Moved, (codec, body, value) => {
@@ -271,7 +271,7 @@ const templates = new Templates<[WriteBody, Code], void>()
     writeValue(inner, body, value);
     const unpinned = js`!${body.ref(isPinned)}(r, ${body.field.name})`;
     if (constant !== undefined) body.giveUpIf(js`${differs(body, value, constant)} && ${unpinned}`);
-    if (validator) body.giveUpIf(js`!${body.call(validator, [value])} && ${unpinned}`);
+    if (validator) body.giveUpIf(js`!${body.call(validator, [value, body.record()])} && ${unpinned}`);
   })
   .on(Ordered, ({ inner, little }, body, value) =>
     body.withOrder(little, () => writeValue(inner, body, value)),

@@ -104,11 +104,12 @@ export function readCompiled(
   origin = 0,
 ): Values | undefined {
   const compiled = plan.context === undefined ? fastPath(layout)?.reader(plan.little) : undefined;
-  const record = compiled?.read(bytes, offset, plan, open, origin);
-  if (compiled && record) {
-    last.end = compiled.end;
-    last.reach = compiled.reach;
-  }
+  if (!compiled) return undefined;
+  const record = compiled.read(bytes, offset, plan, open, origin);
+  // Code that turned out to need a cursor has dropped itself.
+  if (!record) return layout.compiled ? undefined : readCompiled(layout, bytes, offset, plan, open, origin);
+  last.end = compiled.end;
+  last.reach = compiled.reach;
   return record;
 }
 

@@ -1,3 +1,4 @@
+import { markOwn } from '../compile/shortcut.js';
 import { DefinitionError, ParseError } from '../errors.js';
 import { consoleView, type NodeInspectOptions } from '../inspect/console.js';
 import { classDiagram, type DiagramOptions, recordDiagram } from '../inspect/diagram.js';
@@ -315,6 +316,8 @@ export class Struct {
     return recordDiagram(valuesOf(this), liveRef, options ?? {});
   }
 }
+
+for (const method of [Struct.parse, Struct.read, Struct.prototype.toBytes]) markOwn(method);
 
 Object.defineProperties(Struct.prototype, {
   [RECORD_BRAND]: { value: true },

@@ -54,6 +54,8 @@ function write(record: Values, plan: Plan, spare: Writer): Writer {
     if (!writer.fault) return writer;
     changes.undo(mark);
   }
+  // Code that turned out to need a cursor has dropped itself.
+  if (compiled && !layout.compiled) return write(record, plan, borrowWriter());
   engine.walks++;
   return settle(record, whole);
 }

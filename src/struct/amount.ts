@@ -105,18 +105,7 @@ export class Amount {
     return cursor.attempt(() => this.get(cursor)) ?? 0;
   }
 
-  /** As `get`, for a value written from `start` on: a function sees the offset that it sees when reading. */
-  getAt(writer: Writer, start: number): number {
-    const { pos } = writer;
-    writer.pos = start;
-    try {
-      return this.get(writer);
-    } finally {
-      writer.pos = pos;
-    }
-  }
-
-  /** Derives the named field from what was written, or checks that the number or function agrees. */
+  /** Derives the named field from what was written, or checks that the number or function agrees. Reading asks at `start`. */
   put(writer: Writer, size: number, start = writer.pos): void {
     const { link } = this;
     const isCut = link?.pad && kept(writer.frame.record, cutKey(link)) && writer.isHeld(link);
@@ -141,7 +130,7 @@ export class Amount {
 
   private check(writer: Writer, actual: number, start: number): void {
     const { callback } = this;
-    const expected = this.getAt(writer, start);
+    const expected = writer.seenAt(start, () => this.get(writer));
     if (expected === actual || (callback && writer.isForged(callback))) return;
     const source = callback ? `its ${this.option} function gives` : `its ${this.option} is`;
     const { record, field } = writer.frame;

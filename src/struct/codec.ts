@@ -143,9 +143,9 @@ export abstract class Codec {
     return undefined;
   }
 
-  /** Whether it was declared without an extent, which only a limit around it can make up for. */
-  needsExtent(): boolean {
-    return false;
+  /** The name of the type in it that was declared without an extent, which only a limit around it can make up for. */
+  lacksExtent(): string | undefined {
+    return undefined;
   }
 
   /** Whether its default takes its length from a function, and so has to follow that function. */
@@ -212,8 +212,8 @@ export abstract class Wrapper extends Codec {
     return this.inner.range();
   }
 
-  override needsExtent(): boolean {
-    return this.inner.needsExtent();
+  override lacksExtent(): string | undefined {
+    return this.inner.lacksExtent();
   }
 
   override adapts(): boolean {

@@ -37,9 +37,10 @@ export function makeField({ name, spec }: Declaration, index: number): Field {
   const { options } = spec;
   const sources = ['const', 'value', 'checksum'].filter((option) => options[option] !== undefined);
   if (sources.length > 1) throw new Mistake(`has both ${sources.join(' and ')}; keep one`);
-  if (codec.needsExtent()) {
+  const endless = codec.lacksExtent();
+  if (endless) {
     throw new Mistake(
-      `${codec.name} needs to know where it ends; give it length, prefix, terminator or toEnd: true`,
+      `${endless} needs to know where it ends; give it length, prefix, terminator or toEnd: true`,
     );
   }
   return {

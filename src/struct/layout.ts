@@ -107,6 +107,8 @@ export interface Layout {
   measure: Measure | undefined;
   /** Set once a function has asked for `scope.field` while reading. */
   needsSpans: boolean;
+  /** Set once a function or a custom type has used its scope in compiled code that had none to give. */
+  needsCursor: boolean;
   /** The compiler's own. */
   compiled: unknown;
 }

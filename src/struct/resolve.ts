@@ -160,6 +160,7 @@ function assemble(type: RecordClass, { declarations, options, omitted, match, bi
     variants: undefined,
     measure: undefined,
     needsSpans: false,
+    needsCursor: false,
     compiled: undefined,
   };
 }

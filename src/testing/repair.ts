@@ -9,6 +9,7 @@ import { isRecord } from '../struct/metadata.js';
 import type { Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { copyValue, isList } from '../struct/values.js';
+import { watchFields } from '../struct/watch.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { Changes } from '../walk/changes.js';
 import { Cursor } from '../walk/cursor.js';
@@ -20,13 +21,8 @@ const MOST_REPAIRS = 64;
 
 function solve({ amount, record, actual }: Disagreement['about'], context: unknown): boolean {
   const layout = layoutOfRecord(record);
-  const read = new Set<Field | undefined>();
-  const watched = new Proxy(record, {
-    get(target, name, receiver) {
-      read.add(layout.byName.get(name as string));
-      return Reflect.get(target, name, layout.stateful ? target : receiver);
-    },
-  });
+  const read = new Set<Field>();
+  const watched = watchFields(layout, record, (field) => read.add(field));
   const cursor = new Cursor();
   seat(cursor, record);
   cursor.context = context;
@@ -34,7 +30,7 @@ function solve({ amount, record, actual }: Disagreement['about'], context: unkno
   const agrees = (): boolean => cursor.attempt(() => amount.get(cursor)) === actual;
   agrees();
   for (const field of [...read]) {
-    if (!field || field.derived || !field.codec.range()) continue;
+    if (field.derived || !field.codec.range()) continue;
     const before = record[field.name];
     // Far enough for a length in bits, or one that counts a header too.
     for (let number = 0; number <= actual * 8 + 256; number++) {

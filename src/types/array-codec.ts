@@ -316,8 +316,8 @@ export class ArrayCodec extends Codec {
 
   override verify(): void {
     const { element } = this;
-    if (element.needsExtent())
-      throw new Mistake(`each ${element.name} in it needs a length, prefix or terminator`);
+    const endless = element.lacksExtent();
+    if (endless) throw new Mistake(`each ${endless} in it needs a length, prefix or terminator`);
     if ((this.ending.count?.fixed ?? 0) > 1 && element.measure().greedy) {
       throw new Mistake(
         `each ${element.name} reads to the end, so ${plural(this.ending.count?.fixed ?? 0, 'item')} cannot be; limit it`,
@@ -333,8 +333,8 @@ export class ArrayCodec extends Codec {
     return this.ending.count?.links() ?? [];
   }
 
-  override needsExtent(): boolean {
-    return this.ending.missing === true;
+  override lacksExtent(): string | undefined {
+    return this.ending.missing ? this.name : undefined;
   }
 
   override adapts(): boolean {

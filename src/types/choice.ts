@@ -201,8 +201,10 @@ export class ChoiceCodec extends Codec {
     return this.link ? [this.link] : [];
   }
 
-  override needsExtent(): boolean {
-    return this.parts().some((codec) => codec.needsExtent());
+  override lacksExtent(): string | undefined {
+    return this.parts()
+      .map((codec) => codec.lacksExtent())
+      .find(Boolean);
   }
 }
 

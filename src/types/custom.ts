@@ -39,8 +39,6 @@ interface OddSpelling {
 
 export class CustomCodec extends UserValueCodec {
   readonly name: string;
-  /** Whether it asks for more of its surroundings than its place in the bytes. Its source gives a first guess. */
-  needsStack: boolean;
 
   constructor(readonly contract: TypeContract<unknown>) {
     super();
@@ -57,7 +55,6 @@ export class CustomCodec extends UserValueCodec {
       throw new Mistake('defineType needs a name, read, write and default');
     }
     this.name = String(contract.name);
-    this.needsStack = /\.(read|write)\(|\b(scope|record)\b/.test(`${contract.read} ${contract.write}`);
   }
 
   /** The bytes that `write` makes of a value at this place. */

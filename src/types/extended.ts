@@ -26,7 +26,7 @@ export abstract class ExtendedCodec extends Codec {
     return this.extent.links();
   }
 
-  override needsExtent(): boolean {
-    return this.extent.missing;
+  override lacksExtent(): string | undefined {
+    return this.extent.missing ? this.name : undefined;
   }
 }

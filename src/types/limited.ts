@@ -78,8 +78,8 @@ export class Limited extends Wrapper {
     return this.extent.links();
   }
 
-  override needsExtent(): boolean {
-    return false;
+  override lacksExtent(): string | undefined {
+    return undefined;
   }
 }
 

@@ -30,6 +30,9 @@ export function converters(options: Values, owner: string): [decode: Converter, 
   return [decode as Converter, encode as Converter];
 }
 
+/** `Array.from` and `String.fromCharCode` would take the record and the scope for arguments of their own. */
+export const takesValueAlone = (converter: Converter): boolean => converter.length === 1;
+
 /** What one write has made of a value: its records get their derived fields over several passes. */
 interface Built {
   readonly codec: Codec;
@@ -56,8 +59,8 @@ export class MapCodec extends UserValueCodec {
 
   private convert(cursor: Cursor, converter: Converter, value: unknown, code: Fault['code']): unknown {
     try {
-      // Built-ins such as `Array.from` would take further arguments for their own.
-      return converter.length > 1 ? converter(value, cursor.frame.record, cursor.scope) : converter(value);
+      if (takesValueAlone(converter)) return converter(value);
+      return converter(value, cursor.frame.record, cursor.scope);
     } catch (error) {
       throw toFault(error, code, converter === this.decoder ? 'decode' : 'encode');
     }
@@ -72,7 +75,13 @@ export class MapCodec extends UserValueCodec {
   }
 
   read(reader: Reader): unknown {
+    const { pos } = reader;
     const raw = reader.hidden(() => this.inner.read(reader));
+    // Both functions see the start of the value, as they do on writing.
+    return reader.seenAt(pos, () => this.decodeKeeping(reader, raw));
+  }
+
+  private decodeKeeping(reader: Reader, raw: unknown): unknown {
     // `decode` may change what it is given, as `reverse` does, or return it for the user to change.
     const value = this.decode(reader, copyValue(raw));
     const lossless =
@@ -151,8 +160,8 @@ export class MapCodec extends UserValueCodec {
     return [this.inner];
   }
 
-  override needsExtent(): boolean {
-    return this.inner.needsExtent();
+  override lacksExtent(): string | undefined {
+    return this.inner.lacksExtent();
   }
 }
 

@@ -99,11 +99,12 @@ class TransformCodec extends Wrapper {
   }
 
   override read(reader: Reader): unknown {
+    const { pos } = reader;
     const size = this.extent.openWhole(reader);
     const at = reader.take(size, this.name);
     const stored = copyOf(reader.window, at, at + size);
     this.extent.close(reader);
-    const decoded = this.decode(reader, stored);
+    const decoded = reader.seenAt(pos, () => this.decode(reader, stored));
     const { floor, space, slot, span } = reader;
     const { from } = slot;
     if (span) span.decoded = { bytes: decoded, origin: 0 };
@@ -163,8 +164,8 @@ class TransformCodec extends Wrapper {
     return this.extent.links();
   }
 
-  override needsExtent(): boolean {
-    return this.extent.missing;
+  override lacksExtent(): string | undefined {
+    return this.extent.missing ? 'transform' : undefined;
   }
 }
 

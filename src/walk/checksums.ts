@@ -44,9 +44,7 @@ function compute(
   const [ownStart, ownEnd] = [marks[field.index * 2] - origin, marks[field.index * 2 + 1] - origin];
   const bytes = covered(cursor.bytes, start - origin, end - origin, ownStart, ownEnd, frame.layout.lsb);
   // An algorithm is taken to depend on its bytes, not on other checksums in the records around it.
-  const { called } = cursor;
-  const value = algorithm(bytes, frame.record, cursor.scope);
-  cursor.called = called;
+  const value = cursor.seenAt(recordEnd - origin, () => algorithm(bytes, frame.record, cursor.surroundings));
   return field.codec.normalize(value);
 }
 

@@ -109,6 +109,11 @@ export class Cursor {
 
   get scope(): Scope {
     this.called = true;
+    return this.surroundings;
+  }
+
+  /** The scope, for a function that cannot have seen a derived value, or whose caller has said that it may. */
+  get surroundings(): Scope {
     this.cachedScope ??= new CursorScope(this);
     return this.cachedScope;
   }
@@ -119,6 +124,17 @@ export class Cursor {
 
   remaining(): number {
     return 0;
+  }
+
+  /** Runs a step whose functions have to see the cursor at another position. */
+  seenAt<Result>(pos: number, step: () => Result): Result {
+    const resume = this.pos;
+    this.pos = pos;
+    try {
+      return step();
+    } finally {
+      this.pos = resume;
+    }
   }
 
   call(callback: Callback): unknown {
@@ -162,6 +178,7 @@ export class Cursor {
     this.order = order === undefined ? frame.inherited : typeof order === 'boolean' ? order : frame;
     if (!Number.isInteger(this.pos) && bitfieldSize === undefined && frame.index === 0)
       this.checkBitOrder(frame);
+    frame.span = this.span;
     this.span?.hold(frame.record, frame.layout);
   }
 
@@ -229,13 +246,12 @@ export class Cursor {
   }
 
   recordRef(): FieldRef {
-    let { span } = this;
-    while (span && span.container !== this.frame.record) span = span.parent;
+    const { span } = this.frame;
     if (span && this.refer) return this.refer(span, this);
     if (this.hasSpans())
       throw new Fault(
         'check',
-        'scope.field works while reading and writing, but not for a default or inside a map',
+        'scope.field works while reading and writing, but not for a default or in a record inside a map',
       );
     throw NEEDS_SPANS;
   }

@@ -7,6 +7,7 @@ import { isRecord } from '../struct/metadata.js';
 import { notesOf, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { same } from '../struct/values.js';
+import { watchFields } from '../struct/watch.js';
 import { type Callback, Cursor } from './cursor.js';
 import type { Writer } from './writer.js';
 
@@ -69,15 +70,12 @@ function isAbsent(writer: Writer, owner: Values, link: Link): boolean {
 
 /** Whether a function reads a pinned field. It then follows a forgery, and need not agree with the data. */
 export function isForged(writer: Writer, callback: Callback): boolean {
-  const { record } = writer.frame;
+  const { layout, record } = writer.frame;
   const pins = notesOf(record)?.pins;
   let forged = false;
   if (!pins?.size) return false;
-  const watched = new Proxy(record, {
-    get(target, name, receiver) {
-      forged ||= pins.has(name as string);
-      return Reflect.get(target, name, receiver);
-    },
+  const watched = watchFields(layout, record, ({ name }) => {
+    forged ||= pins.has(name);
   });
   writer.attempt(() => callback(watched, writer.scope));
   return forged;

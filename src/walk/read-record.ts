@@ -4,6 +4,7 @@ import { emptyRecord } from '../struct/instances.js';
 import type { Field, Layout, Run, Variant } from '../struct/layout.js';
 import { keep, setParent, setPinned, type Values } from '../struct/notes.js';
 import { checkConstant, same } from '../struct/values.js';
+import { watchFields } from '../struct/watch.js';
 import { readBitfield } from './bitfields.js';
 import { verifyChecksums } from './checksums.js';
 import type { Callback } from './cursor.js';
@@ -182,14 +183,10 @@ const TOO_EARLY = new Signal('a field is not read yet');
 function sizeIfKnown(reader: Reader, frame: Frame): number | undefined {
   const { layout, record, index } = frame;
   const size = layout.size as NonNullable<Layout['size']>;
-  const watched = new Proxy(record, {
-    get(target, name, receiver) {
-      const field = layout.byName.get(name as string);
-      if (!field || field.index < index)
-        return Reflect.get(target, name, layout.stateful ? target : receiver);
-      frame.sizeDue = field.index + 1;
-      throw TOO_EARLY;
-    },
+  const watched = watchFields(layout, record, (field) => {
+    if (field.index < index) return;
+    frame.sizeDue = field.index + 1;
+    throw TOO_EARLY;
   });
   try {
     const known = size.from((size.callback as Callback)(watched, reader.scope));

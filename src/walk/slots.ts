@@ -4,6 +4,7 @@ import { Fault } from '../struct/fault.js';
 import type { Field, Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
 import type { Key } from '../struct/path.js';
+import type { Span } from './span.js';
 
 /** A stretch of bytes with an end of its own: the input, a sized value, a group or a transform's output. */
 export class Region {
@@ -73,6 +74,8 @@ export class Frame extends Slot {
   index = 0;
   /** What its byte order function answered. */
   little: boolean | undefined = undefined;
+  /** Its span, while spans are kept. */
+  span: Span | undefined = undefined;
   /** The start and end of each field, kept only for checksums. */
   marks: number[] | undefined = undefined;
   /** The region that it lies in, and the one that its own `size` makes. */

@@ -4,6 +4,7 @@ import { describe, Fault } from '../struct/fault.js';
 import type { Field, Layout, Run } from '../struct/layout.js';
 import { isPinned, kept, notesOf, type Values } from '../struct/notes.js';
 import { checkConstant, copyValue, isList } from '../struct/values.js';
+import { watchFields } from '../struct/watch.js';
 import { writeBitfield } from './bitfields.js';
 import { defaultOf } from './build-record.js';
 import { queueChecksums } from './checksums.js';
@@ -45,26 +46,40 @@ function writeRuns(writer: Writer, frame: Frame): void {
     frame.sized = new OpenRegion(writer);
     frame.sized.grows = whole.length.link !== undefined && !writer.isHeld(whole.length.link);
   }
+  const positions = [writer.pos];
   for (const field of layout.fields) {
     const group = layout.runs.find((run) => run !== whole && run.name === field.group);
     if (group?.first === field.index) new OpenRegion(writer);
     writeField(writer, frame, field);
-    if (group?.end === field.index + 1) closeRun(writer, frame, group);
+    if (group?.end === field.index + 1) closeRun(writer, frame, group, positions[group.first]);
+    positions.push(writer.pos);
   }
-  if (whole) closeRun(writer, frame, whole);
+  if (whole) closeRun(writer, frame, whole, positions[fieldsNeededBy(writer, whole.length.callback)]);
 }
 
-function closeRun(writer: Writer, frame: Frame, run: Run): void {
+/** How many fields reading has behind it when a `size` function can first answer. */
+function fieldsNeededBy(writer: Writer, size: Callback | undefined): number {
+  if (!size) return 0;
+  const { layout, record } = writer.frame;
+  let count = 0;
+  const watched = watchFields(layout, record, ({ index }) => {
+    count = Math.max(count, index + 1);
+  });
+  writer.attempt(() => size(watched, writer.scope));
+  return count;
+}
+
+/** `start` is where reading asks for the run's length. */
+function closeRun(writer: Writer, frame: Frame, run: Run, start: number): void {
   const { length, name } = run;
   const region = writer.region as OpenRegion;
   frame.field = undefined;
   frame.point(name, region.start);
   // With fields that lie at offsets inside it, a record is as long as it says, not as its sequence is.
   const stated = region.targets !== undefined && (length.link ? writer.isHeld(length.link) : true);
-  const start = region.start - writer.origin;
   const size = closeRegion(writer, region, {
     slack: kept(frame.record, runKey(run)),
-    size: stated ? writer.attempt(() => length.getAt(writer, start)) : length.fixed,
+    size: stated ? writer.attempt(() => writer.seenAt(start, () => length.get(writer))) : length.fixed,
     step: length.unit,
     own: name === undefined,
   });

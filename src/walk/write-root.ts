@@ -101,8 +101,10 @@ export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses 
     } catch (error) {
       writer.dirty = true;
       if (error === RELAYOUT) job.keepPlaces = false;
-      else if (error === NEEDS_SPANS && pass === walk) span = new Span(undefined, 0, undefined, undefined);
-      else {
+      else if (error === NEEDS_SPANS && pass === walk) {
+        span ??= new Span(undefined, 0, undefined, undefined);
+        job.spanItems = Infinity;
+      } else {
         writer.fault = { fault: toFault(error), keys: writer.keys() };
         return writer;
       }

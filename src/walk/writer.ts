@@ -32,7 +32,7 @@ export interface Job {
   /** Whether pointers' targets stay where they were read. */
   keepPlaces: boolean;
   /** Only this many items of an array get spans. */
-  readonly spanItems: number;
+  spanItems: number;
   /** Once the passes seem to go in circles: the odd bytes whose value has changed, and which stay unused. */
   outdated?: Set<unknown>;
 }
@@ -254,7 +254,7 @@ export class Writer extends Cursor {
   }
 
   protected override hasSpans(): boolean {
-    return this.rootSpan !== undefined;
+    return this.rootSpan !== undefined && this.job.spanItems === Infinity;
   }
 
   report(fault: Fault): void {
