@@ -1,12 +1,13 @@
 import type { Layout } from '../struct/layout.js';
 import { isRecord } from '../struct/metadata.js';
-import { fieldValue, ownNotes, parentOf, setPinned, type Values } from '../struct/notes.js';
+import { fieldValue, notesOf, ownNotes, parentOf, setPinned, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { copyValue } from '../struct/values.js';
 import { Changes } from '../walk/changes.js';
+import { checkpointOf, remember } from '../walk/context.js';
 import { Cursor } from '../walk/cursor.js';
 import { Draft } from '../walk/draft.js';
-import { seat } from '../walk/seat.js';
+import { outermost, seat } from '../walk/seat.js';
 import type { Writer } from '../walk/writer.js';
 import { checkCallOptions } from './call-options.js';
 import { build, checkClaims } from './editing.js';
@@ -22,20 +23,40 @@ function verify(record: Values, writer: Writer): void {
   if (!writer.missedOutside) throwFault(record, writer);
 }
 
-function start(layout: Layout, input: unknown, draft: Draft, options: Surroundings | undefined): Values {
+/** Builds a record, and writes it for `use`. With `asGiven`, only the derived fields that were not given are worked out. */
+function make<Result>(
+  layout: Layout,
+  input: unknown,
+  draft: Draft,
+  options: Surroundings | undefined,
+  use: (record: Values, writer: Writer) => Result,
+  asGiven = false,
+): Result {
   checkCallOptions(options);
-  return build(layout, input, draft, orderOption(options?.endian) ?? false, options?.context);
+  const little = orderOption(options?.endian) ?? false;
+  const context = options?.context;
+  const start = checkpointOf(context);
+  const record = build(layout, input, draft, little, context);
+  const toBuilt = start?.rewind();
+  remember(record, little, start);
+  if (asGiven) for (const claim of draft.claims) setPinned(claim.record, claim.field.name, true);
+  const plan = { recompute: 'all', changes: new Changes(), draft, context } as const;
+  const result = withBytes(record, plan, (writer) => use(record, writer));
+  if (asGiven) for (const claim of draft.claims) setPinned(claim.record, claim.field.name, false);
+  // A record counts once in the context: by its write, or else by its defaults, which may take from a counter.
+  if (start?.isCurrent) toBuilt?.();
+  remember(record, little, start);
+  return result;
 }
 
 export function create(layout: Layout, input: unknown, options: Surroundings | undefined): Values {
   const draft = new Draft();
   try {
-    const record = start(layout, input, draft, options);
-    withBytes(record, { recompute: 'all', changes: new Changes(), draft }, (writer) => {
+    return make(layout, input, draft, options, (record, writer) => {
       verify(record, writer);
       if (!writer.missedOutside) checkClaims(record, draft.claims);
+      return record;
     });
-    return record;
   } catch (error) {
     draft.release();
     throw error;
@@ -49,8 +70,7 @@ export function encode(
 ): Uint8Array<ArrayBuffer> {
   const draft = new Draft();
   try {
-    const record = start(layout, input, draft, options);
-    return withBytes(record, { recompute: 'all', changes: new Changes(), draft }, (writer) => {
+    return make(layout, input, draft, options, (record, writer) => {
       throwFault(record, writer);
       checkClaims(record, draft.claims);
       return copyWritten(writer);
@@ -62,13 +82,18 @@ export function encode(
 
 export function fromJSON(layout: Layout, json: unknown, options: WriteOptions | undefined): Values {
   const draft = new Draft(true);
-  const record = start(layout, typeof json === 'string' ? JSON.parse(json) : (json ?? null), draft, options);
-  // Derived fields that the JSON lacks, such as hidden ones, are worked out in either case.
-  const held = options?.recompute === false ? draft.claims : [];
-  for (const claim of held) setPinned(claim.record, claim.field.name, true);
-  withBytes(record, { recompute: 'all', changes: new Changes(), draft }, (writer) => verify(record, writer));
-  for (const claim of held) setPinned(claim.record, claim.field.name, false);
-  return record;
+  const input = typeof json === 'string' ? JSON.parse(json) : (json ?? null);
+  return make(
+    layout,
+    input,
+    draft,
+    options,
+    (record, writer) => {
+      verify(record, writer);
+      return record;
+    },
+    options?.recompute === false,
+  );
 }
 
 export function toPlain(value: unknown): unknown {
@@ -91,6 +116,7 @@ export function clone(record: Values): Values {
   Object.assign(ownNotes(copy), {
     little: cursor.attempt(() => cursor.little),
     context: cursor.context,
+    contextStart: notesOf(outermost(record))?.contextStart,
   });
   return copy;
 }

@@ -13,9 +13,10 @@ import { engine } from '../struct/settings.js';
 import { isPlainObject, locate, relink, same } from '../struct/values.js';
 import { acceptField, applySetters, buildRecord, givenValues } from '../walk/build-record.js';
 import { Changes, FROZEN } from '../walk/changes.js';
+import { inOwnContext } from '../walk/context.js';
 import { Cursor } from '../walk/cursor.js';
 import { type Claim, Draft } from '../walk/draft.js';
-import { copyContext, seat } from '../walk/seat.js';
+import { outermost, seat } from '../walk/seat.js';
 import { writeError } from '../walk/write-root.js';
 
 /** A cursor for building, whose changes to existing records can be taken back. */
@@ -62,10 +63,8 @@ export function build(
   const editor = new Editor(new Changes(), draft);
   editor.order = little;
   if (engine.compile && !draft.json) editor.builderOf = builderOf;
-  editor.context = copyContext(context);
+  editor.context = context;
   const record = editor.guard(layout, () => buildRecord(editor, layout, input));
-  if (little || context !== undefined)
-    Object.assign(ownNotes(record), { little, context: copyContext(context, 1) });
   draft.json = false;
   return record;
 }
@@ -135,7 +134,7 @@ export function edit(record: Values, step: (editor: Editor) => void): void {
   const editor = new Editor(new Changes(), new Draft());
   seat(editor, record);
   try {
-    step(editor);
+    inOwnContext(outermost(record), () => step(editor));
   } catch (error) {
     editor.changes.undo();
     editor.draft.release();

@@ -5,14 +5,14 @@ import { type BytesLike, inputBytes } from '../io/bytes.js';
 import { plural } from '../io/printable.js';
 import { describe, Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
-import { ownNotes, type Values } from '../struct/notes.js';
+import type { Values } from '../struct/notes.js';
 import { isLittle } from '../struct/resolve.js';
 import { engine } from '../struct/settings.js';
+import { checkpointOf, remember } from '../walk/context.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
 import { type ResolvedLimits, resolveLimits } from '../walk/limits.js';
 import { keepSpans, parseError, parseErrorAt, readRoot } from '../walk/read-root.js';
 import { Reader } from '../walk/reader.js';
-import { copyContext } from '../walk/seat.js';
 import { Region } from '../walk/slots.js';
 import { checkCallOptions } from './call-options.js';
 import { liveRef } from './field-ref.js';
@@ -57,11 +57,6 @@ export function startOffset(bytes: Uint8Array, options: ParseOptions | undefined
   const offset = options?.offset ?? 0;
   if (Number.isInteger(offset) && offset >= 0) return offset;
   throw new TypeError(`offset must be a whole number from 0 to ${bytes.length}, not ${describe(offset)}`);
-}
-
-/** Notes on a root record what writing it back has to know about how it was read. */
-export function rememberRead(record: Values, little: boolean, context: unknown): void {
-  if (little || context !== undefined) Object.assign(ownNotes(record), { little, context });
 }
 
 export function fastPath(layout: Layout): Compiled | undefined {
@@ -136,10 +131,10 @@ export function readAt(
   plan: ReadPlan,
   tried = false,
 ): Values {
-  const context = plan.context === undefined ? undefined : copyContext(plan.context, 1);
+  const start = checkpointOf(plan.context);
   const record =
     (tried ? undefined : readCompiled(layout, bytes, offset, plan)) ?? walk(layout, bytes, offset, plan);
-  rememberRead(record, plan.little, context);
+  remember(record, plan.little, start);
   return record;
 }
 

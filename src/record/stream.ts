@@ -6,11 +6,11 @@ import { Fault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
 import { layoutOf } from '../struct/resolve.js';
+import { type Checkpoint, checkpointOf, remember } from '../walk/context.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
 import { overLimit } from '../walk/limits.js';
 import { parseError, parseErrorAt, readRoot } from '../walk/read-root.js';
 import { NEEDS_MORE, type Reader } from '../walk/reader.js';
-import { copyContext } from '../walk/seat.js';
 import { Region } from '../walk/slots.js';
 import {
   last,
@@ -19,7 +19,6 @@ import {
   readAt,
   readCompiled,
   readPlan,
-  rememberRead,
   startOffset,
   tryParse,
 } from './engine.js';
@@ -57,7 +56,7 @@ export function parseAll(
 interface Unfinished {
   readonly reader: Reader;
   readonly region: Region;
-  readonly context: unknown;
+  readonly context: Checkpoint | undefined;
 }
 
 export class RecordDecoder implements Decoder<Values> {
@@ -157,7 +156,7 @@ export class RecordDecoder implements Decoder<Values> {
     if (!this.unfinished) this.layout = layoutOf(this.layout.type);
     const { layout, plan, start, origin } = this;
     const bytes = this.buffer.subarray(0, this.length);
-    const context = this.unfinished ? this.unfinished.context : copyContext(plan.context, 1);
+    const context = this.unfinished ? this.unfinished.context : checkpointOf(plan.context);
     const compiled = this.unfinished
       ? undefined
       : readCompiled(layout, bytes, start, plan, this.open, origin);
@@ -167,7 +166,7 @@ export class RecordDecoder implements Decoder<Values> {
     // The same record is refused however it was cut into chunks.
     if (last.reach - start > plan.limits.recordSize)
       throw parseErrorAt(layout, this.tooLarge(), [], origin + start, record);
-    rememberRead(record, plan.little, context);
+    remember(record, plan.little, context);
     this.start = last.end;
     return record;
   }
@@ -176,7 +175,7 @@ export class RecordDecoder implements Decoder<Values> {
     return overLimit('recordSize', this.plan.limits.recordSize, 'the record needs more bytes');
   }
 
-  private walk(bytes: Uint8Array, context: unknown): Values | undefined {
+  private walk(bytes: Uint8Array, context: Checkpoint | undefined): Values | undefined {
     const { layout, plan, start, origin } = this;
     const {
       reader = makeReader(layout, bytes, start, plan, origin),

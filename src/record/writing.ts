@@ -31,7 +31,7 @@ function standsAlone(record: Values, { context, little }: Plan): boolean {
 function write(record: Values, plan: Plan, spare: Writer): Writer {
   const { recompute, changes, draft, context, little } = plan;
   const layout = layoutOfRecord(record);
-  const compiled = context === undefined ? fastPath(layout) : undefined;
+  const compiled = fastPath(layout);
   const mark = changes.mark();
   // The quick way is wasted where a pointer, or a checksum in the walker, has to wait for the end of the pass.
   const waits = compiled ? compiled.hasPointers : layout.checksums.length > 0;

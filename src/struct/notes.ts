@@ -1,4 +1,5 @@
 // What the library remembers about a record lives in private fields, which no reflection can see.
+import type { Checkpoint } from '../walk/context.js';
 
 /** A record, as the engines see it. */
 export type Values = Record<string, unknown>;
@@ -9,8 +10,9 @@ export type Home = Values | number;
 export interface Notes {
   /** The byte order that the caller gave a root record. */
   little?: boolean;
-  /** The caller's context, as it was before a root record was read or built. */
+  /** The context that the caller gave a root record, and its earlier state if reading or building changed it. */
   context?: unknown;
+  contextStart?: Checkpoint;
   /** The defaults of a record made by `new`, whose field initialisers may have wiped them. */
   blank?: Values;
   pins?: Set<string>;

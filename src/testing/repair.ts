@@ -12,8 +12,9 @@ import { copyValue, isList } from '../struct/values.js';
 import { watchFields } from '../struct/watch.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { Changes } from '../walk/changes.js';
+import type { Checkpoint } from '../walk/context.js';
 import { Cursor } from '../walk/cursor.js';
-import { copyContext, seat } from '../walk/seat.js';
+import { seat } from '../walk/seat.js';
 import { settle } from '../walk/write-root.js';
 import { asInteger } from './scalars.js';
 
@@ -71,18 +72,13 @@ function refit({ amount, record, field, actual, expected }: Disagreement['about'
   );
 }
 
-export function repairLengths(record: Values, little: boolean, context: unknown): void {
+export function repairLengths(record: Values, little: boolean, start: Checkpoint): void {
+  const { context } = start;
   for (let count = 0; count < MOST_REPAIRS; count++) {
-    const changes = new Changes();
-    const plan = {
-      recompute: 'all',
-      changes,
-      refer: liveRef,
-      little,
-      context: copyContext(context),
-    } as const;
+    start.restore();
+    const plan = { recompute: 'all', changes: new Changes(), refer: liveRef, little, context } as const;
     const fault = settle(record, plan).fault?.fault;
     if (!(fault instanceof Disagreement)) return;
-    if (!solve(fault.about, copyContext(context)) && !refit(fault.about)) return;
+    if (!solve(fault.about, context) && !refit(fault.about)) return;
   }
 }

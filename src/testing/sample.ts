@@ -10,7 +10,7 @@ import type { Values } from '../struct/notes.js';
 import { formatPath, parsePath } from '../struct/path.js';
 import { layoutOf } from '../struct/resolve.js';
 import { copyValue } from '../struct/values.js';
-import { copyContext } from '../walk/seat.js';
+import { Checkpoint } from '../walk/context.js';
 import { writeError } from '../walk/write-root.js';
 import { Drawing } from './drawing.js';
 import { Hints } from './hints.js';
@@ -29,24 +29,35 @@ const MOST_TRIES = 1500;
 const MOST_WORK = 200_000;
 
 /** The record as reading gives it, if that writes the same bytes again. */
-function readBack(layout: Layout, drawn: Values, { endian, context }: Surroundings): Values {
-  const bytesOf = (record: Values): Uint8Array =>
-    (record as unknown as Struct).toBytes({ endian, context: copyContext(context) });
+function readBack(
+  layout: Layout,
+  drawn: Values,
+  { endian, context }: Surroundings,
+  start: Checkpoint,
+): Values {
+  const bytesOf = (record: Values): Uint8Array => {
+    start.restore();
+    return (record as unknown as Struct).toBytes({ endian, context });
+  };
   const bytes = bytesOf(drawn);
-  const record = parse(layout, bytes, { endian, context: copyContext(context), exact: true, copy: true });
+  start.restore();
+  const record = parse(layout, bytes, { endian, context, exact: true, copy: true });
   if (sameBytes(bytesOf(record), bytes)) return record;
   throw writeError(layout, new Fault('check', 'is read back as another record'), []);
 }
 
 function tryOnce(layout: Layout, drawing: Drawing, options: Surroundings): Values | ParseError | WriteError {
+  const start = new Checkpoint(options.context);
   try {
     // Copying links each record to the one around it.
     const record = copyValue(drawRecord(drawing, layout));
-    repairLengths(record, orderOption(options.endian) ?? false, options.context);
-    return readBack(layout, record, options);
+    repairLengths(record, orderOption(options.endian) ?? false, start);
+    return readBack(layout, record, options, start);
   } catch (error) {
     if (error instanceof ParseError || error instanceof WriteError) return error;
     return writeError(layout, toFault(error), drawing.spot.keys);
+  } finally {
+    start.restore();
   }
 }
 
@@ -84,7 +95,7 @@ export function sample<Instance extends Struct>(
   for (let tries = 1, work = 0; ; tries++) {
     const drawing = new Drawing(hints, refusals, random);
     drawing.order = orderOption(options.endian) ?? false;
-    drawing.context = copyContext(options.context);
+    drawing.context = options.context;
     const result = tryOnce(layout, drawing, options);
     if (!(result instanceof StructError)) return result as unknown as Instance;
     work += drawing.work;

@@ -2,8 +2,9 @@ import { Fault } from '../struct/fault.js';
 import { plainJSON } from '../struct/json.js';
 import { fieldValue, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
+import { inOwnContext } from './context.js';
 import { Cursor } from './cursor.js';
-import { seat } from './seat.js';
+import { outermost, seat } from './seat.js';
 import { writeError } from './write-root.js';
 
 export function recordJSON(cursor: Cursor, record: Values): Values {
@@ -25,7 +26,7 @@ export function rootJSON(record: Values): Values {
   const cursor = new Cursor();
   seat(cursor, record);
   try {
-    return recordJSON(cursor, record);
+    return inOwnContext(outermost(record), () => recordJSON(cursor, record));
   } catch (error) {
     throw error instanceof Fault ? writeError(layoutOfRecord(record), error, cursor.keys()) : error;
   }

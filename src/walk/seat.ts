@@ -2,7 +2,7 @@
 import type { Codec } from '../struct/codec.js';
 import { homeOf, notesOf, parentOf, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
-import { copyValue, isPlainObject, keysTo } from '../struct/values.js';
+import { copyValue, keysTo } from '../struct/values.js';
 import type { Cursor } from './cursor.js';
 
 /** The byte order that a field's own options set for a record inside it. */
@@ -23,12 +23,17 @@ function ancestorsOf(record: Values): Values[] {
   return ancestors;
 }
 
+/** The record whose notes hold the byte order and the context for this one. */
+export function outermost(record: Values): Values {
+  return ancestorsOf(record)[0] ?? record;
+}
+
 /** Enters the records around `record`, so that its functions and its byte order work as they do in place. */
 export function seat(cursor: Cursor, record: Values): void {
   const ancestors = ancestorsOf(record);
   const notes = notesOf(ancestors[0] ?? record);
   cursor.order = notes?.little ?? false;
-  cursor.context = copyContext(notes?.context);
+  cursor.context = notes?.context;
   if (ancestors.length === 0) cursor.origin = homeOf(record) as number;
   for (const [depth, ancestor] of ancestors.entries()) {
     const child = ancestors[depth + 1] ?? record;
@@ -46,21 +51,6 @@ export function seat(cursor: Cursor, record: Values): void {
   }
   cursor.top = cursor.slot;
   cursor.floor = cursor.frame;
-}
-
-/**
- * A context for a pass that the caller did not ask for, deep enough that a running total or a list of what
- * was seen is not counted again. Instances of other classes cannot be copied, and are shared.
- */
-export function copyContext(context: unknown, depth = 2): unknown {
-  if (depth === 0 || typeof context !== 'object') return context;
-  if (Array.isArray(context)) return [...context];
-  if (context instanceof Map) return new Map(context);
-  if (context instanceof Set) return new Set(context);
-  if (!isPlainObject(context)) return context;
-  return Object.fromEntries(
-    Object.entries(context).map(([key, value]) => [key, copyContext(value, depth - 1)]),
-  );
 }
 
 /** A copy that stands in for a record where it lies. */

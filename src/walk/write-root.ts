@@ -6,11 +6,12 @@ import { kept, parentOf, type Values } from '../struct/notes.js';
 import { formatPath, type Key, placeName } from '../struct/path.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import type { Changes } from './changes.js';
+import { type Checkpoint, checkpointOf, inOwnContext } from './context.js';
 import { NEEDS_SPANS, type Refer } from './cursor.js';
 import type { Draft } from './draft.js';
 import { TAIL } from './read-root.js';
 import { closeSpace, OpenRegion } from './regions.js';
-import { copyContext, seat } from './seat.js';
+import { outermost, seat } from './seat.js';
 import { Frame } from './slots.js';
 import { Span } from './span.js';
 import { writeRecord } from './write-record.js';
@@ -54,7 +55,7 @@ function startPass(
   const writer = new Writer(job);
   seat(writer, record);
   if (buffer) writer.bytes = buffer;
-  if (plan.context !== undefined) writer.context = copyContext(plan.context);
+  if (plan.context !== undefined) writer.context = plan.context;
   writer.order = plan.little ?? writer.order;
   writer.recompute = plan.recompute;
   writer.draft = plan.draft;
@@ -88,14 +89,18 @@ function narrowExcuse(writer: Writer): void {
 
 /** Gives the last pass, which has the bytes or else a fault. */
 export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses = MOST_PASSES): Writer {
+  const run = (): Writer => runPasses(record, plan, pass, mostPasses);
+  return plan.context === undefined ? inOwnContext(outermost(record), run) : run();
+}
+
+function runPasses(record: Values, plan: WritePlan, pass: Pass, mostPasses: number): Writer {
   const { changes, spanItems = Infinity } = plan;
   const job: Job = { changes, guesses: [], built: [], keepPlaces: !parentOf(record), spanItems };
   let { span, buffer } = plan;
-  // The caller's own context goes through one pass only: the last.
-  let last = plan.context === undefined;
+  let start: Checkpoint | undefined;
   for (let count = 1; ; count++) {
     const writer = startPass(record, plan, job, span, buffer);
-    if (last && plan.context !== undefined) writer.context = plan.context;
+    start ??= checkpointOf(writer.context);
     try {
       runPass(writer, record, pass);
     } catch (error) {
@@ -105,19 +110,21 @@ export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses 
         span ??= new Span(undefined, 0, undefined, undefined);
         job.spanItems = Infinity;
       } else {
+        start?.restore();
         writer.fault = { fault: toFault(error), keys: writer.keys() };
         return writer;
       }
     }
     buffer = writer.bytes;
+    // Only the pass that gives the bytes counts in the context.
+    if (writer.dirty || writer.fault) start?.restore();
     if (writer.dirty) {
       if (count === MOST_PASSES / 2) job.outdated = new Set();
       if (count < mostPasses) continue;
       writer.fault ??= { fault: UNSETTLED, keys: [] };
     }
     if (writer.missedOutside) narrowExcuse(writer);
-    if (last || writer.fault || !writer.called) return writer;
-    last = true;
+    return writer;
   }
 }
 
