@@ -1,89 +1,87 @@
-// The platform decodes legacy encodings but cannot encode them, so the way back is learnt from its decoder.
-import { viewOf } from './bytes.js';
+// Reads and writes a legacy encoding by the tables of its charset. Only sequences that read back as their character
+// are written, which leaves out the standard's one-way mappings, such as U+00A5 to 5c.
 import type { Encoding } from './text.js';
+import { type Charset, charsetFor, type Form, isSingleByte } from './text-charsets.js';
+import { pushBytes } from './text-index.js';
 
-type Range = readonly [first: number, last: number];
+const QUESTION_MARK = 0x3f;
 
-const LEAD: Range = [0x81, 0xfe];
-const DIGIT: Range = [0x30, 0x39];
-const JIS: Range = [0x21, 0x7e];
-const EUC: Range = [0xa1, 0xfe];
-const SINGLE: Range[] = [[0, 0xff]];
-const DOUBLE: Range[] = [LEAD, [0x40, 0xfe]];
-const only = (...bytes: number[]): Range[] => bytes.map((byte) => [byte, byte]);
-
-/** The forms that a character's bytes take, most common first. Other encodings have one byte each. */
-const FORMS: Record<string, Range[][]> = {
-  big5: [SINGLE, DOUBLE],
-  'euc-kr': [SINGLE, DOUBLE],
-  gbk: [SINGLE, DOUBLE],
-  shift_jis: [SINGLE, DOUBLE],
-  'euc-jp': [SINGLE, DOUBLE, [...only(0x8f), EUC, EUC]],
-  gb18030: [SINGLE, DOUBLE, [[0x81, 0x84], DIGIT, LEAD, DIGIT]],
-  'iso-2022-jp': [
-    SINGLE,
-    [...only(0x1b, 0x24, 0x42), JIS, JIS, ...only(0x1b, 0x28, 0x42)],
-    [...only(0x1b, 0x28, 0x4a), JIS, ...only(0x1b, 0x28, 0x42)],
-  ],
-};
-
-function* sequences([first, ...others]: Range[]): Generator<number[]> {
-  for (let byte = first[0]; byte <= first[1]; byte++) {
-    if (others.length === 0) yield [byte];
-    else for (const tail of sequences(others)) yield [byte, ...tail];
+function codesIn(form: Form): number[] {
+  let codes = [0];
+  for (const [first, last] of form) {
+    codes = codes.flatMap((head) =>
+      Array.from({ length: last - first + 1 }, (_, at) => head * 256 + first + at),
+    );
   }
+  return codes;
 }
 
-/** GB 18030 counts through the planes above the first in order. */
-function gb18030Supplementary(code: number): number[] {
-  const index = code - 0x10000;
-  const digit = (weight: number, base: number): number => Math.floor(index / weight) % base;
-  return [0x90 + digit(12600, 126), 0x30 + digit(1260, 10), 0x81 + digit(10, 126), 0x30 + digit(1, 10)];
+/** The way back from a character to its code. The platform has none, so it is learnt, a form at a time. */
+export function reverseIndex({
+  index,
+  written,
+  supplementary,
+}: Charset): (point: number) => number | undefined {
+  const unlearnt = [...written];
+  const codes = new Map<number, number>();
+  return (point) => {
+    if (point > 0xffff && supplementary) return supplementary(point);
+    while (unlearnt.length > 0 && !codes.has(point)) {
+      for (const code of codesIn(unlearnt.shift() as Form)) {
+        const learnt = index(code)?.codePointAt(0);
+        if (learnt !== undefined && !codes.has(learnt)) codes.set(learnt, code);
+      }
+    }
+    return codes.get(point);
+  };
+}
+
+function decoder({ sizeAt, index }: Charset): Encoding['decode'] {
+  return (bytes, start, end, replace) => {
+    const characters: string[] = [];
+    for (let at = start; at < end; ) {
+      if (bytes[at] < 0x80) {
+        characters.push(String.fromCharCode(bytes[at++]));
+        continue;
+      }
+      const size = sizeAt(bytes, at, end);
+      let code = 0;
+      for (const next = at + size; at < next; at++) code = code * 256 + (at < end ? bytes[at] : 0);
+      const character = at <= end ? index(code) : undefined;
+      if (character === undefined) {
+        if (!replace) return undefined;
+        // A stray lead byte must not swallow the ASCII after it. The digit that ends four bytes is no such ASCII.
+        if (at <= end && size < 4 && bytes[at - 1] < 0x80) at--;
+      }
+      characters.push(character ?? '\ufffd');
+    }
+    return characters.join('');
+  };
+}
+
+function encoder(charset: Charset): Encoding['encode'] {
+  const codeOf = reverseIndex(charset);
+  return (text, replace) => {
+    const bytes: number[] = [];
+    for (let at = 0; at < text.length; at++) {
+      const point = text.codePointAt(at) as number;
+      if (point > 0xffff) at++;
+      const code = point < 0x80 ? point : codeOf(point);
+      if (code === undefined && !replace) return undefined;
+      pushBytes(bytes, code ?? QUESTION_MARK);
+    }
+    return new Uint8Array(bytes);
+  };
 }
 
 export function tableEncoding(name: string): Encoding {
-  const unlearnt = [...(FORMS[name] ?? [SINGLE])];
-  const table = new Map<string, number[]>();
-  const decoders = [true, false].map((fatal) => new TextDecoder(name, { fatal }));
-
-  function decode(bytes: Uint8Array, replace: boolean): string | undefined {
-    try {
-      // Without `stream`, some releases of Node read windows-1252 as latin1.
-      return decoders[+replace].decode(bytes, { stream: true }) + decoders[+replace].decode();
-    } catch {
-      decoders[0] = new TextDecoder(name, { fatal: true });
-      return undefined;
-    }
-  }
-
-  function bytesOf(character: string): number[] | undefined {
-    while (!table.has(character) && unlearnt.length > 0) {
-      for (const sequence of sequences(unlearnt.shift() as Range[])) {
-        const text = decode(Uint8Array.from(sequence), true) ?? '';
-        if (text !== '\ufffd' && [...text].length === 1 && !table.has(text)) table.set(text, sequence);
-      }
-    }
-    const code = character.codePointAt(0) ?? 0;
-    return (
-      table.get(character) ?? (name === 'gb18030' && code > 0xffff ? gb18030Supplementary(code) : undefined)
-    );
-  }
-
+  const charset = charsetFor(name);
   return {
     name,
     unit: 1,
-    canonical: false,
-    decode: (bytes, start, end, replace) => decode(viewOf(bytes, start, end), replace),
-    encode(text, replace) {
-      const bytes: number[] = [];
-      for (const character of text) {
-        const sequence = bytesOf(character);
-        if (!sequence && !replace) return undefined;
-        // ISO-2022-JP forbids one escape straight after another: drop the return to ASCII before it.
-        if (name === 'iso-2022-jp' && sequence?.[0] === 0x1b && bytes.at(-3) === 0x1b) bytes.length -= 3;
-        bytes.push(...(sequence ?? [0x3f]));
-      }
-      return Uint8Array.from(bytes);
-    },
+    canonical: isSingleByte(name),
+    missing: charset.missing,
+    decode: decoder(charset),
+    encode: encoder(charset),
   };
 }

@@ -1,5 +1,6 @@
 import { viewOf } from './bytes.js';
 import { textOfCodes } from './char-codes.js';
+import { iso2022Jp } from './text-iso-2022-jp.js';
 import { tableEncoding } from './text-tables.js';
 
 /** Converts between text and the bytes of one character encoding. */
@@ -9,6 +10,8 @@ export interface Encoding {
   readonly unit: number;
   /** Whether text has only one spelling in bytes. */
   readonly canonical: boolean;
+  /** Characters of the encoding that this platform has no table for. */
+  readonly missing?: string;
   /** Gives `undefined` for malformed bytes, unless told to `replace` them. */
   decode(bytes: Uint8Array, start: number, end: number, replace: boolean): string | undefined;
   /** Gives `undefined` for text that the encoding cannot hold, unless told to `replace` it. */
@@ -130,6 +133,6 @@ export function encodingFor(label: string): Encoding | undefined {
   } catch {
     return undefined;
   }
-  if (!encodings.has(name)) encodings.set(name, tableEncoding(name));
+  if (!encodings.has(name)) encodings.set(name, name === 'iso-2022-jp' ? iso2022Jp() : tableEncoding(name));
   return encodings.get(name);
 }
