@@ -27,6 +27,7 @@ export type WriteErrorCode =
   | 'no-case'
   | 'encoding'
   | 'overlap'
+  | 'too-large'
   | 'too-deep';
 
 /** The base class of the library's errors. */

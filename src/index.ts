@@ -19,6 +19,7 @@ export { type DefinedClass, type LayoutOptions, layout, type Shape, variant } fr
 export { nest } from './record/nest.js';
 export type {
   ByteSource,
+  CreateOptions,
   Decoder,
   FieldInfo,
   Init,

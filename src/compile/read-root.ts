@@ -2,7 +2,7 @@
 import type { BytesLike } from '../io/bytes.js';
 import type { Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
-import { DEFAULT_LIMITS, type ResolvedLimits } from '../walk/limits.js';
+import { DEFAULT_LIMITS, type ResolvedLimits, type Spent } from '../walk/limits.js';
 import { endRoot } from '../walk/read-root.js';
 import { Reader } from '../walk/reader.js';
 import { type Code, js } from './code.js';
@@ -16,6 +16,7 @@ interface ReadSettings {
   readonly verify: boolean;
   readonly clip: boolean;
   readonly limits: ResolvedLimits;
+  readonly spent?: Spent;
 }
 
 /** A class's `parse` or `read`. With `tried`, compiled code has given up on these bytes already. */
@@ -26,6 +27,7 @@ export interface CompiledReader {
   readonly end: number;
   /** The furthest byte that it used. */
   readonly reach: number;
+  readonly spent: Spent | undefined;
   /** Gives `undefined` if the walker has to run. With `open`, more input may follow. */
   read(
     bytes: Uint8Array,
@@ -66,6 +68,7 @@ function cursorFor(
   reader.verify = settings.verify;
   reader.clip = settings.clip;
   reader.limits = settings.limits;
+  reader.spent = settings.spent?.copy();
   reader.open = open;
   reader.origin = origin;
   reader.space = reader.region;
@@ -114,15 +117,18 @@ export function buildReader(layout: Layout, little: boolean): CompiledReader {
         return general.call(this, b, options, ${unit.hasCursor} || !${unit.ref(layout)}.needsCursor);
       }
     } })[${name}]`;
-    unit.add(js`var end = 0, reach = 0;`);
+    unit.add(js`var end = 0, reach = 0, spent;`);
     return js`{
       get end() { return end; },
+      get spent() { return spent; },
       get reach() { return ${unit.hasPointers ? js`reach` : js`end`}; },
       read(b, p, settings, open, origin) {
         if (p > b.length || (open && ${unit.readsToEnd})) return undefined;
         try {
-          const value = ${read}(b, p, b.length, origin + p, settings.limits.depth, ${cursor(js`p`, js`settings, open, origin`)});
+          const c = ${cursor(js`p`, js`settings, open, origin`)};
+          const value = ${read}(b, p, b.length, origin + p, settings.limits.depth, c);
           ${unit.checkDemands}
+          spent = ${unit.hasCursor ? js`c` : js`settings`}.spent;
           return value;
         } catch {
           return undefined;

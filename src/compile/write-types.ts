@@ -76,6 +76,7 @@ function writeString(codec: StringCodec, body: WriteBody, value: Code): void {
   body.giveUpIf(js`typeof ${value} !== 'string'`);
   body.giveUpIfOdd(codec);
   const size = filling && extent.length && !extent.length.link ? body.amount(extent.length) : js`undefined`;
+  if (filling && extent.length?.callback) body.emit(js`c.countFilling(${size} - ${value}.length);`);
   const encoded = js`${body.ref(codec)}.encode(${value}, ${size})`;
   const { prefix } = extent;
   const direct =
@@ -263,8 +264,11 @@ const templates = new Templates<[WriteBody, Code], void>()
   .on(Moved, (codec, body, value) => {
     const bits = skippedBits(codec);
     body.giveUpIfOdd(codec);
-    if (bits === undefined) body.putZeros(gapSize(codec, body, (amount) => body.amount(amount)));
-    else writeBits(bits, body, js`0`);
+    if (bits === undefined) {
+      const size = gapSize(codec, body, (amount) => body.amount(amount));
+      if (codec.varies) body.emit(js`c.countFilling(${size});`);
+      body.putZeros(size);
+    } else writeBits(bits, body, js`0`);
     writeValue(codec.inner, body, value);
   })
   .on(Checked, ({ inner, constant, validator }, body, value) => {

@@ -7,12 +7,13 @@ import { Changes } from '../walk/changes.js';
 import { checkpointOf, remember } from '../walk/context.js';
 import { Cursor } from '../walk/cursor.js';
 import { Draft } from '../walk/draft.js';
+import { resolveLimits } from '../walk/limits.js';
 import { outermost, seat } from '../walk/seat.js';
 import type { Writer } from '../walk/writer.js';
 import { checkCallOptions } from './call-options.js';
 import { build, checkClaims } from './editing.js';
 import { orderOption } from './engine.js';
-import type { Surroundings, WriteOptions } from './options.js';
+import type { CreateOptions, WriteOptions } from './options.js';
 import { copyWritten, throwFault, withBytes } from './writing.js';
 
 /**
@@ -28,7 +29,7 @@ function make<Result>(
   layout: Layout,
   input: unknown,
   draft: Draft,
-  options: Surroundings | undefined,
+  options: CreateOptions | undefined,
   use: (record: Values, writer: Writer) => Result,
   asGiven = false,
 ): Result {
@@ -49,8 +50,8 @@ function make<Result>(
   return result;
 }
 
-export function create(layout: Layout, input: unknown, options: Surroundings | undefined): Values {
-  const draft = new Draft();
+export function create(layout: Layout, input: unknown, options: CreateOptions | undefined): Values {
+  const draft = new Draft(resolveLimits(options?.limits));
   try {
     return make(layout, input, draft, options, (record, writer) => {
       verify(record, writer);
@@ -66,9 +67,9 @@ export function create(layout: Layout, input: unknown, options: Surroundings | u
 export function encode(
   layout: Layout,
   input: unknown,
-  options: Surroundings | undefined,
+  options: CreateOptions | undefined,
 ): Uint8Array<ArrayBuffer> {
-  const draft = new Draft();
+  const draft = new Draft(resolveLimits(options?.limits));
   try {
     return make(layout, input, draft, options, (record, writer) => {
       throwFault(record, writer);
@@ -80,8 +81,12 @@ export function encode(
   }
 }
 
-export function fromJSON(layout: Layout, json: unknown, options: WriteOptions | undefined): Values {
-  const draft = new Draft(true);
+export function fromJSON(
+  layout: Layout,
+  json: unknown,
+  options: (CreateOptions & WriteOptions) | undefined,
+): Values {
+  const draft = new Draft(resolveLimits(options?.limits), true);
   const input = typeof json === 'string' ? JSON.parse(json) : (json ?? null);
   return make(
     layout,

@@ -64,6 +64,8 @@ export function build(
   editor.order = little;
   if (engine.compile && !draft.json) editor.builderOf = builderOf;
   editor.context = context;
+  // What JSON leaves out is made, however often it does.
+  editor.counts = draft.json;
   const record = editor.guard(layout, () => buildRecord(editor, layout, input));
   draft.json = false;
   return record;

@@ -10,7 +10,7 @@ import { isLittle } from '../struct/resolve.js';
 import { engine } from '../struct/settings.js';
 import { checkpointOf, remember } from '../walk/context.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
-import { type ResolvedLimits, resolveLimits } from '../walk/limits.js';
+import { type ResolvedLimits, resolveLimits, type Spent } from '../walk/limits.js';
 import { keepSpans, parseError, parseErrorAt, readRoot } from '../walk/read-root.js';
 import { Reader } from '../walk/reader.js';
 import { Region } from '../walk/slots.js';
@@ -26,6 +26,8 @@ export interface ReadPlan {
   readonly clip: boolean;
   readonly context: unknown;
   readonly limits: ResolvedLimits;
+  /** What the records before this one have made, where the caller gets them all at once. */
+  readonly spent?: Spent;
 }
 
 export function orderOption(endian: unknown): boolean | undefined {
@@ -79,6 +81,8 @@ export function makeReader(
   reader.clip = plan.clip;
   reader.context = plan.context;
   reader.limits = plan.limits;
+  reader.counts = plan.limits.countsAll;
+  reader.spent = plan.spent?.copy();
   reader.refer = liveRef;
   // Starting again with spans would count a running total in the context twice.
   if (layout.needsSpans || plan.context !== undefined) keepSpans(reader);
@@ -86,8 +90,17 @@ export function makeReader(
   return reader;
 }
 
-/** Where the last record that was read ends, and the furthest byte that it used. Saves an object a record. */
-export const last = { end: 0, reach: 0 };
+/** Where the last record that was read ends, the furthest byte that it used, and its cost. Saves an object a record. */
+export const last = { end: 0, reach: 0, spent: undefined as Spent | undefined };
+
+export function noteEnd({ pos, reach, spent }: Reader): void {
+  last.end = pos;
+  last.reach = reach;
+  last.spent = spent;
+}
+
+/** Compiled code does not count values, so it gets no more bytes than could hardly make too many. */
+const MOST_ITEMS_A_BYTE = 64;
 
 /** The record by compiled code, or `undefined` if the walker has to run. */
 export function readCompiled(
@@ -100,11 +113,15 @@ export function readCompiled(
 ): Values | undefined {
   const compiled = plan.context === undefined ? fastPath(layout)?.reader(plan.little) : undefined;
   if (!compiled) return undefined;
-  const record = compiled.read(bytes, offset, plan, open, origin);
+  const end = plan.limits.countsAll ? offset + Math.floor(plan.limits.items / MOST_ITEMS_A_BYTE) : Infinity;
+  const isCut = end < bytes.length;
+  if (isCut && plan.clip) return undefined;
+  const record = compiled.read(isCut ? bytes.subarray(0, end) : bytes, offset, plan, open || isCut, origin);
   // Code that turned out to need a cursor has dropped itself.
   if (!record) return layout.compiled ? undefined : readCompiled(layout, bytes, offset, plan, open, origin);
   last.end = compiled.end;
   last.reach = compiled.reach;
+  last.spent = compiled.spent;
   return record;
 }
 
@@ -114,8 +131,7 @@ function walk(layout: Layout, bytes: Uint8Array, offset: number, plan: ReadPlan)
     if (offset > bytes.length)
       throw new Fault('truncated', `the input is only ${plural(bytes.length, 'byte')} long`);
     const record = readRoot(reader, layout, new Region(undefined, offset));
-    last.end = reader.pos;
-    last.reach = reader.reach;
+    noteEnd(reader);
     return record;
   } catch (error) {
     if (error !== NEEDS_SPANS) throw parseError(reader, layout, error);

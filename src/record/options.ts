@@ -16,9 +16,13 @@ export interface Surroundings {
   context?: unknown;
 }
 
-/** The options of `stream` and `decoder`. */
-export interface StreamOptions extends Surroundings {
+/** The options of `create` and `encode`. */
+export interface CreateOptions extends Surroundings {
   limits?: Limits;
+}
+
+/** The options of `stream` and `decoder`. */
+export interface StreamOptions extends CreateOptions {
   /** With `false`, checksums are not verified. Default `true`. */
   verify?: boolean;
 }

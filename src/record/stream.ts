@@ -15,6 +15,7 @@ import { Region } from '../walk/slots.js';
 import {
   last,
   makeReader,
+  noteEnd,
   type ReadPlan,
   readAt,
   readCompiled,
@@ -30,13 +31,19 @@ function emptyRecordError(layout: Layout, offset: number, record: Values): Parse
   return parseErrorAt(layout, new Fault('too-large', message), [], offset, record);
 }
 
+/** The plan for the record after the last one, which started at `start`, where the caller will hold both. */
+function afterLast(plan: ReadPlan, start: number): ReadPlan {
+  const spent = last.spent?.carriedOver(last.end - start);
+  return spent === plan.spent ? plan : { ...plan, spent };
+}
+
 export function parseAll(
   layout: Layout,
   input: BytesLike,
   options: ParseOptions | undefined,
 ): { records: Values[]; rest: Uint8Array } {
   const bytes = inputBytes(input);
-  const plan = readPlan(options);
+  let plan = readPlan(options);
   const records: Values[] = [];
   let offset = Math.min(startOffset(bytes, options), bytes.length);
   while (offset < bytes.length) {
@@ -47,6 +54,7 @@ export function parseAll(
     }
     if (last.end === offset) throw emptyRecordError(layout, offset, record);
     records.push(record);
+    plan = afterLast(plan, offset);
     offset = last.end;
   }
   return { records, rest: viewOf(bytes, offset, bytes.length) };
@@ -60,13 +68,15 @@ interface Unfinished {
 }
 
 export class RecordDecoder implements Decoder<Values> {
-  private readonly plan: ReadPlan;
+  private plan: ReadPlan;
   private buffer = new Uint8Array(0);
   /** The unread bytes are those from `start` to `length`; `origin` is the stream offset of the buffer's first. */
   private start = 0;
   private length = 0;
   private origin = 0;
   private open = true;
+  /** Whether records are handed out a chunk at a time, and not one by one. */
+  private collects = false;
   private unfinished: Unfinished | undefined;
   private failure: unknown;
 
@@ -75,7 +85,8 @@ export class RecordDecoder implements Decoder<Values> {
     options: StreamOptions | undefined,
   ) {
     // The buffer is reused, so records cannot keep views of it.
-    this.plan = { ...readPlan(options), copy: true, clip: false };
+    const plan = readPlan(options);
+    this.plan = { ...plan, copy: true, clip: false, limits: { ...plan.limits, countsAll: true } };
   }
 
   push(chunk: BytesLike): Values[] {
@@ -89,11 +100,13 @@ export class RecordDecoder implements Decoder<Values> {
   /** Records before a corrupt one are handed out first; the next call throws. */
   private collect(source: Iterable<Values>, final = false): Values[] {
     const records: Values[] = [];
+    this.collects = true;
     try {
       for (const record of source) records.push(record);
     } catch (error) {
       if (records.length === 0 || final) throw error;
     }
+    if (this.plan.spent) this.plan = { ...this.plan, spent: undefined };
     return records;
   }
 
@@ -167,6 +180,7 @@ export class RecordDecoder implements Decoder<Values> {
     if (last.reach - start > plan.limits.recordSize)
       throw parseErrorAt(layout, this.tooLarge(), [], origin + start, record);
     remember(record, plan.little, context);
+    if (this.collects) this.plan = afterLast(plan, start);
     this.start = last.end;
     return record;
   }
@@ -186,8 +200,7 @@ export class RecordDecoder implements Decoder<Values> {
     reader.open = this.open;
     try {
       const record = readRoot(reader, layout, region);
-      last.end = reader.pos;
-      last.reach = reader.reach;
+      noteEnd(reader);
       return record;
     } catch (error) {
       if (error === NEEDS_SPANS) {

@@ -34,6 +34,7 @@ import { last, parse, tryParse } from './engine.js';
 import { fieldAt, liveRef, refOf } from './field-ref.js';
 import type {
   ByteSource,
+  CreateOptions,
   Decoder,
   FieldInfo,
   Init,
@@ -42,7 +43,6 @@ import type {
   ParseResult,
   Plain,
   StreamOptions,
-  Surroundings,
   WriteOptions,
 } from './options.js';
 import { generalParse, generalRead, toBytesOf } from './shortcuts.js';
@@ -111,7 +111,7 @@ export class Struct {
   static create<Instance extends Struct>(
     this: Constructor<Instance>,
     values?: NoInfer<Init<Instance>>,
-    options?: Surroundings,
+    options?: CreateOptions,
   ): Instance {
     return create(layoutOfClass(this), values, options) as unknown as Instance;
   }
@@ -120,7 +120,7 @@ export class Struct {
   static encode<Instance extends Struct>(
     this: Constructor<Instance>,
     values?: NoInfer<Init<Instance>>,
-    options?: Surroundings,
+    options?: CreateOptions,
   ): Uint8Array<ArrayBuffer> {
     return encode(layoutOfClass(this), values, options);
   }
@@ -129,7 +129,7 @@ export class Struct {
   static fromJSON<Class extends Constructor>(
     this: Class,
     json: unknown,
-    options?: WriteOptions,
+    options?: CreateOptions & WriteOptions,
   ): RecordOf<Class> {
     return fromJSON(layoutOfClass(this), json, options) as unknown as RecordOf<Class>;
   }

@@ -3,7 +3,7 @@ import { sameBytes } from '../io/bytes.js';
 import { toHex } from '../io/hex.js';
 import { plural, sizeText } from '../io/printable.js';
 import type { Amount } from '../struct/amount.js';
-import { allParts, Codec, coreOf, inSequence, type Measure } from '../struct/codec.js';
+import { Codec, coreOf, inSequence, type Measure } from '../struct/codec.js';
 import { describe, Fault, Mistake, wrongType } from '../struct/fault.js';
 import type { Link } from '../struct/link.js';
 import { isList, same } from '../struct/values.js';
@@ -12,6 +12,7 @@ import type { Reader } from '../walk/reader.js';
 import type { List } from '../walk/slots.js';
 import type { Span } from '../walk/span.js';
 import type { Writer } from '../walk/writer.js';
+import { asTyped, collect, defaultItems } from './array-items.js';
 import type { Prefix } from './extent.js';
 
 export interface TypedArrayClass {
@@ -60,7 +61,8 @@ export class ArrayCodec extends Codec {
     const items = list.items as unknown[];
     const parentSpan = reader.span;
     const itemSpans = this.holdItems(parentSpan, items) ? parentSpan : undefined;
-    for (let index = items.length; ; index++) {
+    let index = list.done;
+    for (let isLast = false; !isLast; index++) {
       const { pos } = reader;
       list.resumeAt = pos;
       list.done = index;
@@ -72,18 +74,20 @@ export class ArrayCodec extends Codec {
       const item = element.read(reader);
       span?.close(list.from, list.to ?? reader.offset);
       if (lastItem !== undefined && same(item, lastItem)) break;
-      list.seen = items.push(item);
+      items[index] = item;
+      list.seen = index + 1;
+      if (Array.isArray(items)) reader.count(item, span !== undefined);
       if (parentSpan) parentSpan.count = list.seen;
       if (reader.pos === pos) reader.spend(1, 0, 'empty elements');
-      if (until?.(item, reader.scope)) break;
+      isLast = Boolean(until?.(item, reader.scope));
       list.advance();
     }
-    reader.made += items.length;
+    reader.made += index;
     reader.span = parentSpan;
-    if (parentSpan) parentSpan.count = items.length;
+    if (parentSpan) parentSpan.count = index;
     list.resumeAt = -1;
     reader.closeList(list);
-    return this.typed ? this.typed.from(items as never) : items;
+    return this.typed && Array.isArray(items) ? this.typed.from(items as never) : items;
   }
 
   private beginList(reader: Reader): List {
@@ -99,10 +103,18 @@ export class ArrayCodec extends Codec {
         );
     }
     if (reader.span) reader.span.first = reader.offset;
-    const list = reader.openList(this, []);
+    const list = reader.openList(this, this.roomFor(reader, count));
     list.start = start;
     list.count = count;
     return list;
+  }
+
+  /** A long typed array is filled in place, as a plain one would take many times its memory. */
+  private roomFor(reader: Reader, count: number | undefined): ArrayLike<unknown> {
+    const size = this.typed && this.element.measure().fixed;
+    if (!this.typed || !size) return [];
+    const capacity = count ?? (this.toEnd && !reader.unbounded ? Math.floor(reader.remaining() / size) : 0);
+    return capacity > FEW ? new this.typed(capacity) : [];
   }
 
   private resumeList(reader: Reader): List | undefined {
@@ -111,7 +123,7 @@ export class ArrayCodec extends Codec {
     reader.slot = list;
     reader.list = list;
     reader.pos = list.resumeAt;
-    (list.items as unknown[]).length = list.done;
+    if (Array.isArray(list.items)) list.items.length = list.done;
     return list;
   }
 
@@ -211,55 +223,20 @@ export class ArrayCodec extends Codec {
   }
 
   default(cursor: Cursor): unknown {
-    const { count, length, until } = this.ending;
-    if (until) return this.defaultUntil(cursor, until);
-    const size = this.element.measure().fixed;
-    const wanted =
-      count?.forDefault(cursor) ?? (length && size ? Math.floor(length.forDefault(cursor) / size) : 0);
-    return this.collect(cursor, { length: wanted }, () => this.element.default(cursor));
-  }
-
-  /** Default items up to the one that ends the array, if one of the first few does. */
-  private defaultUntil(cursor: Cursor, until: NonNullable<Ending['until']>): unknown {
-    const items: unknown[] = [];
-    const list = cursor.openList(this, items);
-    let ended = false;
-    // Items that hold records could hold this very array, and so get one chance only.
-    const most = allParts(this.element).some((part) => part.isRecord) ? 1 : FEW;
-    while (!ended && items.length < most) {
-      list.key = items.length;
-      list.seen = items.push(this.element.default(cursor));
-      ended = Boolean(cursor.attempt(() => until(items.at(-1), cursor.scope)));
-    }
-    cursor.closeList(list);
-    return this.asTyped(ended ? items : []);
+    return defaultItems(this, cursor);
   }
 
   override accept(cursor: Cursor, input: unknown): unknown {
     if (this.typed && input instanceof this.typed) return input;
-    return isList(input) ? this.collect(cursor, input, (item) => this.element.accept(cursor, item)) : input;
+    return isList(input) ? collect(this, cursor, input, (item) => this.element.accept(cursor, item)) : input;
   }
 
   override normalize(input: unknown): unknown {
-    return isList(input) ? this.asTyped(Array.from(input, (item) => this.element.normalize(item))) : input;
-  }
-
-  private collect(cursor: Cursor, source: ArrayLike<unknown>, make: (item: unknown) => unknown): unknown {
-    const items: unknown[] = [];
-    const list = cursor.openList(this, items);
-    for (let index = 0; index < source.length; index++) {
-      list.key = index;
-      list.seen = items.push(make(source[index]));
-    }
-    cursor.closeList(list);
-    return this.asTyped(items);
-  }
-
-  /** Items that a typed array would change stay as they are, for `write` to refuse. */
-  private asTyped(items: unknown[]): unknown {
-    if (!this.typed || !items.every((item) => coreOf(this.element).holds(item))) return items;
-    const typed = this.typed.from(items as never);
-    return same(typed, items) ? typed : items;
+    if (!isList(input)) return input;
+    return asTyped(
+      this,
+      Array.from(input, (item) => this.element.normalize(item)),
+    );
   }
 
   override toJSON(cursor: Cursor, value: unknown): unknown {

@@ -45,7 +45,9 @@ export class BytesCodec extends ExtendedCodec {
   }
 
   default(cursor: Cursor): Uint8Array {
-    return new Uint8Array(Math.ceil(this.extent.length?.forDefault(cursor) ?? 0));
+    const size = Math.ceil(this.extent.length?.forDefault(cursor) ?? 0);
+    if (cursor.counts || this.adapts()) cursor.spend(0, size, 'defaults');
+    return new Uint8Array(size);
   }
 
   holds(value: unknown): boolean {

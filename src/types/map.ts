@@ -107,7 +107,7 @@ export class MapCodec extends UserValueCodec {
   private build(writer: Writer, value: unknown): Built {
     const unchanged = this.unchangedRaw(writer, value);
     if (unchanged !== undefined) return { codec: this, value, raw: unchanged, draft: undefined };
-    const draft = new Draft();
+    const draft = new Draft(writer.draft?.limits);
     const encoded = this.encode(writer, copyValue(value));
     const raw = this.withDraft(writer, draft, () =>
       this.inner.accept(writer, this.hasRecords ? copyValue(encoded) : encoded),

@@ -46,6 +46,11 @@ export class Moved extends Wrapper {
     this.base = baseOption(base);
   }
 
+  /** Whether the data decides how large the gap is. */
+  get varies(): boolean {
+    return [this.move, this.align].some((amount) => amount && amount.fixed === undefined);
+  }
+
   private distance(cursor: Cursor, offset: number): number {
     const amount = this.move?.get(cursor) ?? 0;
     if (!this.absolute) return amount;
@@ -80,6 +85,7 @@ export class Moved extends Wrapper {
       move.put(writer, from + moved);
     } else moved = this.distance(writer, offset);
     const size = moved + this.padding(writer, offset + moved);
+    if (this.varies && gap?.size !== size) writer.countFilling(size);
     writer.putGap(size, gap?.size === size ? gap.run : undefined);
     writer.startValue();
     this.inner.write(writer, value);

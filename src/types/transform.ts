@@ -105,11 +105,13 @@ class TransformCodec extends Wrapper {
     const stored = copyOf(reader.window, at, at + size);
     this.extent.close(reader);
     const decoded = reader.seenAt(pos, () => this.decode(reader, stored));
-    const { floor, space, slot, span } = reader;
+    const { floor, space, slot, span, counts, freeRecords } = reader;
     const { from } = slot;
     if (span) span.decoded = { bytes: decoded, origin: 0 };
     slot.decoding = true;
     reader.floor = reader.frame;
+    reader.counts = true;
+    if (freeRecords === Infinity) reader.freeRecords = size;
     const value = reader.within(decoded, 0, () => {
       reader.space = reader.region;
       const inner = this.inner.read(reader);
@@ -118,7 +120,8 @@ class TransformCodec extends Wrapper {
       reader.keep(this, { stored, decoded: copyOf(decoded), slack } satisfies Original);
       return inner;
     });
-    Object.assign(reader, { floor, space });
+    Object.assign(reader, { floor, space, counts });
+    if (freeRecords === Infinity) reader.freeRecords = Infinity;
     Object.assign(slot, { decoding: false, from, to: undefined });
     return value;
   }

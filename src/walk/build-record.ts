@@ -9,6 +9,7 @@ import { fieldValue, parentOf, setParent, setPinned, type Values } from '../stru
 import { Pin } from '../struct/pin.js';
 import { copyValue, isPlainObject, same } from '../struct/values.js';
 import type { Cursor } from './cursor.js';
+import { weightOf } from './limits.js';
 import { hasSetter, runSetters } from './setters.js';
 import type { Frame } from './slots.js';
 
@@ -86,7 +87,7 @@ export type Builder = (cursor: Cursor, input: unknown) => Values | undefined;
 
 export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): Values {
   const layout = pickVariant(cursor, declared, input);
-  const built = cursor.builderOf?.(layout)?.(cursor, input);
+  const built = cursor.counts ? undefined : cursor.builderOf?.(layout)?.(cursor, input);
   if (built) return built;
   const record = emptyRecord(layout);
   const { span } = cursor;
@@ -125,6 +126,7 @@ export function buildField(cursor: Cursor, field: Field, input: unknown): void {
   cursor.point(field);
   if (input !== undefined) record[name] = acceptField(cursor, field, input);
   else if (!when || cursor.attempt(() => cursor.call(when))) record[name] = defaultOf(cursor, field);
+  if (input === undefined && cursor.counts) cursor.weigh(weightOf(record[name]));
   if (input instanceof Pin) setPinned(record, name, true);
 }
 

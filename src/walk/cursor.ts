@@ -6,6 +6,7 @@ import { isLittle } from '../struct/resolve.js';
 import type { FieldRef, Scope } from '../struct/scope.js';
 import type { Builder } from './build-record.js';
 import type { Draft } from './draft.js';
+import { DEFAULT_LIMITS, type ResolvedLimits, Spent } from './limits.js';
 import { Frame, List, type Region, Slot } from './slots.js';
 import type { Span } from './span.js';
 
@@ -93,6 +94,10 @@ export class Cursor {
   /** What custom types share during this pass. */
   shared: unknown[] | undefined = undefined;
   draft: Draft | undefined = undefined;
+  limits: ResolvedLimits = DEFAULT_LIMITS;
+  spent: Spent | undefined = undefined;
+  /** Whether the values that are made count towards `limits.items`. */
+  counts = false;
   refer: Refer | undefined = undefined;
   builderOf: ((layout: Layout) => Builder | undefined) | undefined = undefined;
   /** Whether a user's function has run, and so may have seen a derived value. */
@@ -124,6 +129,28 @@ export class Cursor {
 
   remaining(): number {
     return 0;
+  }
+
+  spend(items: number, bytes: number, source: string): void {
+    this.spent ??= new Spent();
+    this.spent.expand(this.draft?.limits ?? this.limits, items, bytes, source);
+  }
+
+  weigh(weight: number): void {
+    if (!this.counts) return;
+    this.spent ??= new Spent();
+    this.spent.weigh(this.draft?.limits ?? this.limits, weight);
+  }
+
+  /** Runs a step that makes as much as the data says. */
+  counting<Result>(step: () => Result): Result {
+    const { counts } = this;
+    this.counts = true;
+    try {
+      return step();
+    } finally {
+      this.counts = counts;
+    }
   }
 
   /** Runs a step whose functions have to see the cursor at another position. */

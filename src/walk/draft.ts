@@ -1,5 +1,6 @@
 import type { Field } from '../struct/layout.js';
 import { type Home, homeOf, setParent, type Values } from '../struct/notes.js';
+import type { ResolvedLimits } from './limits.js';
 
 /** A plain value that a user gave for a derived field. It has to match what is derived. */
 export interface Claim {
@@ -14,8 +15,12 @@ export class Draft {
   private given: Map<Values, { values: Values; fresh: boolean }> | undefined = undefined;
   private adopted: Map<Values, Home> | undefined = undefined;
 
-  /** With `json`, values are spelt as `toJSON` spells them. */
-  constructor(public json = false) {}
+  constructor(
+    /** Set where a whole record is made from values, which may be anyone's. */
+    readonly limits?: ResolvedLimits,
+    /** Whether values are spelt as `toJSON` spells them. */
+    public json = false,
+  ) {}
 
   remember(record: Values, values: Values, fresh: boolean): void {
     this.given ??= new Map();

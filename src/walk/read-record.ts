@@ -47,7 +47,7 @@ export function readRecord(reader: Reader, declared: Layout): Values {
 function newRecord(reader: Reader, layout: Layout, parent: Frame | undefined): Values {
   const record = emptyRecord(layout);
   if (parent) setParent(record, parent.record);
-  reader.made++;
+  reader.countRecord();
   return record;
 }
 
@@ -75,6 +75,7 @@ function readField(reader: Reader, frame: Frame, field: Field): void {
   const present = field.when === undefined || Boolean(reader.call(field.when));
   const value = present ? field.codec.read(reader) : undefined;
   frame.record[field.name] = value;
+  reader.count(value, span !== undefined);
   if (field.constant !== undefined && present) checkConstant(field.constant, value);
   if (frame.marks) {
     frame.marks[field.index * 2] = frame.from;

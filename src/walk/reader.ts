@@ -5,7 +5,7 @@ import type { Codec } from '../struct/codec.js';
 import { Fault, Signal } from '../struct/fault.js';
 import { keep } from '../struct/notes.js';
 import { type Callback, Cursor } from './cursor.js';
-import { DEFAULT_LIMITS, overLimit, type ResolvedLimits } from './limits.js';
+import { WEIGHTS, weightOf } from './limits.js';
 import { Region, type Slot } from './slots.js';
 import type { Space, Span } from './span.js';
 
@@ -27,7 +27,6 @@ export class Reader extends Cursor {
   clip = false;
   /** Whether a length was cut down to the input's end, which is then no limit but a truncation. */
   clipped = false;
-  limits: ResolvedLimits = DEFAULT_LIMITS;
   depth = 0;
   rootSpan: Span | undefined = undefined;
   /** The furthest position that a pointer's target has reached. */
@@ -40,8 +39,8 @@ export class Reader extends Cursor {
   awaited: number | undefined = undefined;
   /** The real input, while `within` reads other bytes. */
   input: Space | undefined = undefined;
-  private spentItems = 0;
-  private spentBytes = 0;
+  /** How many more records the stored bytes of a transform pay for. */
+  freeRecords = Infinity;
 
   constructor(public bytes: Uint8Array) {
     super();
@@ -157,17 +156,19 @@ export class Reader extends Cursor {
   /** Keeps odd bytes of the value in progress for `Writer.kept`. */
   keep(codec: Codec, data: unknown): void {
     codec.everKept = true;
+    this.weigh(WEIGHTS.oddBytes);
     keep(this.frame.record, this.keptKey(codec.id), data);
   }
 
-  /** Counts what was made out of little or no input. */
-  spend(items: number, bytes: number, source: string): void {
-    this.spentItems += items;
-    this.spentBytes += bytes;
-    if (this.spentItems > this.limits.items)
-      throw overLimit('expansion', this.limits.items, `${source} make more items`);
-    if (this.spentBytes > this.limits.bytes)
-      throw overLimit('expansion', this.limits.bytes, `${source} make more bytes`);
+  /** Counts a field's value or an item. */
+  count(value: unknown, hasSpan: boolean): void {
+    if (this.counts) this.weigh(weightOf(value) + (hasSpan ? WEIGHTS.span : 0));
+  }
+
+  /** Counts a record. Decoded content may hold one for each byte that was stored; more are multiplying it. */
+  countRecord(): void {
+    this.made++;
+    if (this.freeRecords-- <= 0) this.spend(1, 0, 'transforms');
   }
 
   /** Counts bytes that are read out of turn. As many as the input has are free; more are multiplying it. */
@@ -177,7 +178,7 @@ export class Reader extends Cursor {
   }
 
   get bytesLeftToSpend(): number {
-    return this.limits.bytes - this.spentBytes;
+    return this.limits.extraBytes - (this.spent?.extraBytes ?? 0);
   }
 
   /** In a stream a function is asked once, however often its value has to wait. */

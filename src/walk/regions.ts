@@ -2,6 +2,7 @@
 import { allZero } from '../io/bytes.js';
 import { sizeText } from '../io/printable.js';
 import { Fault } from '../struct/fault.js';
+import { WEIGHTS } from './limits.js';
 import type { Target } from './placement.js';
 import type { Reader } from './reader.js';
 import { Region } from './slots.js';
@@ -57,6 +58,7 @@ export function takeSlack(reader: Reader, region: Region, end: number, padded: b
   const run = reader.takeRun(size);
   const plain =
     targets === 0 && (padded || (size < 1 && (after + size) % 1 === 0 && end % 1 === 0)) && allZero(run);
+  if (!plain) reader.weigh(WEIGHTS.oddBytes);
   return plain ? undefined : { after, size, run, targets };
 }
 

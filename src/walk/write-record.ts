@@ -77,9 +77,12 @@ function closeRun(writer: Writer, frame: Frame, run: Run, start: number): void {
   frame.point(name, region.start);
   // With fields that lie at offsets inside it, a record is as long as it says, not as its sequence is.
   const stated = region.targets !== undefined && (length.link ? writer.isHeld(length.link) : true);
+  const wanted = stated ? writer.attempt(() => writer.seenAt(start, () => length.get(writer))) : length.fixed;
+  if (wanted !== undefined && wanted !== length.fixed)
+    writer.countFilling(region.start + wanted - writer.offset);
   const size = closeRegion(writer, region, {
     slack: kept(frame.record, runKey(run)),
-    size: stated ? writer.attempt(() => writer.seenAt(start, () => length.get(writer))) : length.fixed,
+    size: wanted,
     step: length.unit,
     own: name === undefined,
   });

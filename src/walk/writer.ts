@@ -107,6 +107,7 @@ export class Writer extends Cursor {
     this.fault = undefined;
     this.pending = undefined;
     this.shared = undefined;
+    this.spent = undefined;
     this.missedOutside = false;
     this.missedIn = undefined;
     this.called = false;
@@ -152,6 +153,11 @@ export class Writer extends Cursor {
   putRun(size: number, run?: Uint8Array): void {
     const at = this.reserve(size);
     setRun(this.bytes, at, size, this.frame?.layout.lsb ?? false, run);
+  }
+
+  /** Counts filling whose size the data gives. In a record that exists, it was read or counted before. */
+  countFilling(size: number): void {
+    if (this.draft?.limits && size > 0) this.spend(0, size, 'gaps and padding');
   }
 
   /** Writes bytes that belong to no field, so that a pointer's target may lie over them. */
@@ -302,7 +308,7 @@ export class Writer extends Cursor {
   /** Notes what a value threw, and gets ready for the one after it. */
   recover(error: unknown, level: Level, codec: Codec, start: number, span: Span | undefined): void {
     const fault = toFault(error);
-    if (fault.code === 'too-deep') throw fault;
+    if (fault.code === 'too-deep' || fault.code === 'too-large') throw fault;
     this.span = span;
     this.report(fault);
     Object.assign(this, level);
