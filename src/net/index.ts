@@ -58,6 +58,7 @@ export { LinkType } from './link/link-types.js';
 export { Loopback, LoopbackFamily } from './link/loopback.js';
 export type { FromJSONOptions, PacketJSON } from './packet/json.js';
 export type { Payload } from './packet/layer.js';
+export type { PacketLimits } from './packet/limits.js';
 export { type DissectOptions, Packet } from './packet/packet.js';
 export { type BindOptions, bind } from './packet/protocols.js';
 export type { WrongChecksum } from './packet/verify.js';

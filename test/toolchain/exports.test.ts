@@ -14,12 +14,12 @@ const PUBLIC = {
       i32 i64 i8 internetChecksum ipv4Address ipv6Address layout mac map nest oui pin rest sleb128 string
       struct sum8 tlv toHex transform u16 u24 u32 u64 u8 uleb128 variant xor8`,
     types: `
-      Accepts ByteSource BytesLike ColorOptions CrcParameters Declared Decoder DefinedClass DiagramOptions
-      Difference Endian Enum ExtentOptions FieldInfo FieldOptions FieldRef FieldType From HexdumpOptions
-      Init InspectOptions Json LayoutOptions Limits ParseErrorCode ParseOptions ParseResult Path Pin Plain
-      ScalarFactory Scope Settings Shape SizedFactory StreamOptions StructClass Surroundings TlvClass
-      TlvOptions TypeContract TypeInput TypeLike TypeOutput Typed UnknownRecord ValueOf VarintFactory
-      WriteErrorCode WriteOptions`,
+      Accepts ByteSource BytesLike ColorOptions CrcParameters CreateOptions Declared Decoder DefinedClass
+      DiagramOptions Difference Endian Enum ExtentOptions FieldInfo FieldOptions FieldRef FieldType From
+      HexdumpOptions Init InspectOptions Json LayoutOptions Limits ParseErrorCode ParseOptions ParseResult
+      Path Pin Plain ScalarFactory Scope Settings Shape SizedFactory StreamOptions StructClass
+      Surroundings TlvClass TlvOptions TypeContract TypeInput TypeLike TypeOutput Typed UnknownRecord
+      ValueOf VarintFactory WriteErrorCode WriteOptions`,
   },
   'wirestruct/net': {
     values: `
@@ -35,7 +35,7 @@ const PUBLIC = {
       Vlan bind parseCapture readCapture writeCapture`,
     types: `
       BindOptions DissectOptions DnsData DnsDataOf DnsString Frame FrameInit FromJSONOptions PacketJSON
-      Payload ReadCaptureOptions WriteCaptureOptions WrongChecksum`,
+      PacketLimits Payload ReadCaptureOptions WriteCaptureOptions WrongChecksum`,
   },
   'wirestruct/testing': { values: 'mutations sample', types: 'Mutation MutationOptions SampleOptions' },
 };

@@ -1,9 +1,11 @@
 import type { Struct } from '../../index.js';
+import type { PacketLimits } from '../packet/limits.js';
 import { Packet } from '../packet/packet.js';
 
 /** One frame of a capture. */
 export class Frame {
   #packet: Packet | undefined = undefined;
+  readonly #limits: PacketLimits | undefined;
 
   constructor(
     /** When it was captured, in nanoseconds since 1970; 0 where the file does not say. */
@@ -13,11 +15,17 @@ export class Frame {
     /** How long it was on the wire, which may be more than was captured. */
     readonly originalLength: number,
     readonly data: Uint8Array,
-  ) {}
+    limits?: PacketLimits,
+  ) {
+    this.#limits = limits;
+  }
 
   /** The frame's layers, dissected on first use. If you edit them, `writeCapture` writes the edited packet. */
   get packet(): Packet {
-    this.#packet ??= Packet.parse(this.data, this.linkType, this);
+    this.#packet ??= Packet.parse(this.data, this.linkType, {
+      originalLength: this.originalLength,
+      limits: this.#limits,
+    });
     return this.#packet;
   }
 

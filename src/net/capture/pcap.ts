@@ -1,5 +1,6 @@
 // The classic capture file of libpcap, in either byte order and either unit of time.
 import { bytes, layout, Struct, u16, u32, WriteError } from '../../index.js';
+import type { PacketLimits } from '../packet/limits.js';
 import {
   type CaptureFormat,
   type Clock,
@@ -57,6 +58,8 @@ export class PcapFormat implements CaptureFormat {
   private nsPerTick = 1000;
   private clock: Clock | undefined = undefined;
 
+  constructor(private readonly limits: PacketLimits | undefined) {}
+
   sizeAt(input: Uint8Array, at: number): number {
     if (this.linkType === undefined) return HEADER_SIZE;
     return RECORD_HEADER_SIZE + u32At(input, at + CAPTURED_LENGTH_OFFSET, this.little);
@@ -68,7 +71,7 @@ export class PcapFormat implements CaptureFormat {
     const time = BigInt(record.seconds) * NS_PER_SECOND + BigInt(record.fraction * this.nsPerTick);
     return {
       record,
-      frame: new Frame(time, this.linkType, record.originalLength, record.data),
+      frame: new Frame(time, this.linkType, record.originalLength, record.data, this.limits),
       clock: this.clock,
     };
   }

@@ -13,6 +13,7 @@ import {
   u32,
   variant,
 } from '../../index.js';
+import type { PacketLimits } from '../packet/limits.js';
 import {
   type CaptureFormat,
   type Clock,
@@ -136,6 +137,8 @@ export class PcapngFormat implements CaptureFormat {
   private options: { endian: Endian } = { endian: 'little' };
   private interfaces: Interface[] = [];
 
+  constructor(private readonly limits: PacketLimits | undefined) {}
+
   sizeAt(input: Uint8Array, at: number): number {
     if (u32At(input, at, true) === BlockType.Section) {
       const little = u32At(input, at + 8, true) === BYTE_ORDER_MAGIC;
@@ -157,12 +160,14 @@ export class PcapngFormat implements CaptureFormat {
     const clock = this.interfaceAt(record.interfaceId);
     const ticks = (BigInt(record.timeHigh) << 32n) | BigInt(record.timeLow);
     const time = (ticks * NS_PER_SECOND) / clock.ticksPerSecond + clock.offsetNs;
-    return { record, frame: new Frame(time, clock.linkType, record.originalLength, record.data), clock };
+    const frame = new Frame(time, clock.linkType, record.originalLength, record.data, this.limits);
+    return { record, frame, clock };
   }
 
   private simpleFrame({ originalLength, body }: SimplePacketBlock): Frame {
     const { linkType, snapLength } = this.interfaceAt(0);
-    return new Frame(0n, linkType, originalLength, body.subarray(0, Math.min(originalLength, snapLength)));
+    const data = body.subarray(0, Math.min(originalLength, snapLength));
+    return new Frame(0n, linkType, originalLength, data, this.limits);
   }
 
   private interfaceAt(id: number): Interface {

@@ -1,21 +1,17 @@
 // Cuts a capture file into its pieces, from bytes that are all there or from chunks as they come.
-import {
-  type ByteSource,
-  type BytesLike,
-  type Limits,
-  ParseError,
-  type ParseErrorCode,
-} from '../../index.js';
+import { type ByteSource, type BytesLike, ParseError, type ParseErrorCode } from '../../index.js';
 import { chunksOf, flatten } from '../../io/chunks.js';
+import { resolveLimits } from '../../walk/limits.js';
 import { viewOf } from '../packet/layer.js';
+import { type PacketLimits, recordLimits } from '../packet/limits.js';
 import { type CaptureFormat, type Frame, type Piece, u32At } from './frame.js';
 import { PcapFormat, PcapMagic } from './pcap.js';
 import { BlockType, PcapngFormat } from './pcapng.js';
 
-/** The options of `readCapture`. */
+/** The options of `readCapture` and `parseCapture`. */
 export interface ReadCaptureOptions {
-  /** `recordSize` is the most bytes that one frame or block may have. Default 64 MiB. */
-  limits?: Pick<Limits, 'recordSize'>;
+  /** They hold for each frame's packet. In a stream, `recordSize` is the most bytes of one frame or block. */
+  limits?: PacketLimits;
 }
 
 const MAGIC_SIZE = 4;
@@ -30,8 +26,11 @@ export class CaptureDecoder {
   /** The start of a piece that the chunks so far have not finished. */
   private held: Uint8Array = new Uint8Array(0);
   private heldSize = 0;
+  private readonly largest: number;
 
-  constructor(private readonly largest = 2 ** 26) {}
+  constructor(private readonly limits?: PacketLimits) {
+    this.largest = resolveLimits(recordLimits(limits)).recordSize;
+  }
 
   /** The pieces that a chunk finishes. They share a copy of it, so the chunk may then be reused. */
   *push(chunk: BytesLike): Generator<Piece, void> {
@@ -98,8 +97,8 @@ export class CaptureDecoder {
   }
 
   private formatOf(magic: number): CaptureFormat {
-    if (magic in PcapMagic) return new PcapFormat();
-    if (magic === BlockType.Section) return new PcapngFormat();
+    if (magic in PcapMagic) return new PcapFormat(this.limits);
+    if (magic === BlockType.Section) return new PcapngFormat(this.limits);
     const hint = magic >>> 16 === GZIP_MAGIC ? '; it is compressed, so gunzip it first' : '';
     throw this.error(
       'check',
@@ -158,9 +157,10 @@ export class CaptureDecoder {
  * gives the frames before the fault, and then throws a `ParseError`.
  * @example for (const { packet } of parseCapture(readFileSync('dns.pcap'))) console.log(packet.summary());
  */
-export function parseCapture(bytes: BytesLike): Iterable<Frame> {
+export function parseCapture(bytes: BytesLike, options?: ReadCaptureOptions): Iterable<Frame> {
   const input = viewOf(bytes);
-  return { [Symbol.iterator]: () => new CaptureDecoder(Infinity).framesOf(input) };
+  const limits = { ...options?.limits, recordSize: Infinity };
+  return { [Symbol.iterator]: () => new CaptureDecoder(limits).framesOf(input) };
 }
 
 /**
@@ -168,7 +168,7 @@ export function parseCapture(bytes: BytesLike): Iterable<Frame> {
  * @example for await (const frame of readCapture(createReadStream('large.pcapng'))) count(frame.packet);
  */
 export function readCapture(source: ByteSource, options?: ReadCaptureOptions): AsyncGenerator<Frame, void> {
-  const decoder = new CaptureDecoder(options?.limits?.recordSize);
+  const decoder = new CaptureDecoder(options?.limits);
   function* framesIn(chunk: BytesLike): Generator<Frame, void> {
     for (const { frame } of decoder.push(chunk)) if (frame) yield frame;
   }

@@ -1,10 +1,8 @@
 // Reads a frame layer by layer, each from the payload of the one before.
 import { nest, ParseError, type ParseOptions, type Struct, type StructClass } from '../../index.js';
 import { asLayer, classOf, type Layer, Raw } from './layer.js';
+import { MOST_DISSECTED_LAYERS, type PacketLimits, recordLimits, tooManyLayers } from './limits.js';
 import { candidatesFor, matches, type Protocol, protocolOf } from './protocols.js';
-
-/** Far more than any real frame has, and far less than would overflow the stack of a write. */
-const MOST_LAYERS = 64;
 
 const WHOLE: ParseOptions = { verify: false };
 const CLIPPED: ParseOptions = { verify: false, clip: true };
@@ -23,14 +21,22 @@ export class Dissection {
   /** That layer's protocol and payload. */
   private protocol: Protocol | undefined = undefined;
   private payload: Uint8Array | undefined = undefined;
+  private readonly mostLayers: number;
+  private readonly whole: ParseOptions;
+  private readonly clipped: ParseOptions;
 
   /** `cut` says that the frame was longer on the wire. */
   constructor(
     private readonly frame: Uint8Array,
     first: StructClass,
     private readonly cut: boolean,
+    packetLimits: PacketLimits | undefined,
   ) {
-    let layer = this.read(first, frame);
+    const limits = recordLimits(packetLimits);
+    this.mostLayers = packetLimits?.layers ?? MOST_DISSECTED_LAYERS;
+    this.whole = limits ? { ...WHOLE, limits } : WHOLE;
+    this.clipped = limits ? { ...CLIPPED, limits } : CLIPPED;
+    let layer = this.mostLayers < 1 ? this.refuseMore('Packet', '', frame) : this.read(first, frame);
     this.root = layer ? this.withLeftover(layer, frame) : Raw.parse(frame);
     for (let count = 1; layer; count++) layer = this.next(layer, count);
   }
@@ -51,7 +57,8 @@ export class Dissection {
       if (binding.fields.length > 1 && !matches(binding, lower)) continue;
       if (binding.byPort && payload.length === 0 && !this.partial) continue;
       if (binding.accepts && !binding.accepts(payload)) continue;
-      if (count === MOST_LAYERS) return this.refuseMore(lower, payload);
+      if (count + 1 > this.mostLayers)
+        return this.refuseMore(`${classOf(lower).name}.payload`, 'payload', payload);
       const upper = this.read(binding.upper, payload);
       if (!upper) continue;
       // A port that two protocols claim is no error as long as one of them is right.
@@ -72,7 +79,7 @@ export class Dissection {
     if (this.partial && !clips && this.failsInPlace(type, bytes, clips)) return undefined;
     let layer: Layer;
     try {
-      const { value, end } = type.read(bytes, clips ? CLIPPED : WHOLE);
+      const { value, end } = type.read(bytes, clips ? this.clipped : this.whole);
       layer = asLayer(value);
       this.end = end;
     } catch (error) {
@@ -105,7 +112,7 @@ export class Dissection {
     const offset = this.offsetOf(bytes);
     if (offset <= 0) return false;
     const result = type.safeParse(this.frame.subarray(0, offset + bytes.length), {
-      verify: false,
+      ...this.whole,
       clip,
       offset,
     });
@@ -118,10 +125,10 @@ export class Dissection {
     if (!this.quoted || (error.code !== 'truncated' && error.code !== 'limit')) this.errors.push(error);
   }
 
-  private refuseMore(lower: Layer, payload: Uint8Array): undefined {
-    const offset = Math.max(0, this.offsetOf(payload));
-    const message = `${classOf(lower).name}.payload at offset ${offset}: a packet has ${MOST_LAYERS} layers at most`;
-    this.errors.push(new ParseError(message, { code: 'too-deep', path: 'payload', offset }));
+  private refuseMore(place: string, path: string, bytes: Uint8Array): undefined {
+    const offset = Math.max(0, this.offsetOf(bytes));
+    const message = `${place} at offset ${offset}: ${tooManyLayers(this.mostLayers)}`;
+    this.errors.push(new ParseError(message, { code: 'too-deep', path, offset }));
     return undefined;
   }
 

@@ -1,5 +1,17 @@
 // A packet as JSON: its layers side by side, with what their fields alone would lose.
-import { fromHex, type Json, Struct, type StructClass, StructError, toHex, WriteError } from '../../index.js';
+import {
+  fromHex,
+  type Json,
+  type Limits,
+  Struct,
+  type StructClass,
+  StructError,
+  toHex,
+  WriteError,
+} from '../../index.js';
+import { describe } from '../../struct/fault.js';
+import { isPinned, setParent } from '../../struct/notes.js';
+import { recomputed, SEGMENT } from './deep.js';
 import {
   AS_STORED,
   asLayer,
@@ -10,6 +22,7 @@ import {
   Raw,
   sameBytes,
 } from './layer.js';
+import { MOST_BUILT_LAYERS, type PacketLimits, recordLimits, tooManyLayers } from './limits.js';
 import { knownClasses, knownClassOf, protocolOf } from './protocols.js';
 import { stack } from './stack.js';
 
@@ -30,6 +43,7 @@ export interface FromJSONOptions {
   recompute?: boolean;
   /** Classes that the JSON names but that no `bind` does. */
   classes?: readonly LayerClass[];
+  limits?: PacketLimits;
 }
 
 const NO_BYTES = new Uint8Array(0);
@@ -69,27 +83,46 @@ function lastLayerFields(layer: Layer, type: StructClass): Fields | undefined {
   return reread && { ...reread.toJSON(), $bytes: toHex(bytes) };
 }
 
+function layerJSON(layer: Layer): Fields {
+  const type = knownClassOf(layer);
+  const fields = layer.payload instanceof Struct ? carrierFields(layer) : lastLayerFields(layer, type);
+  if (!fields) return { layer: Raw.name, payload: layer.toHex(AS_STORED) };
+  const pinned = protocolOf(classOf(layer)).names.filter((name) => isPinned(layer, name));
+  return {
+    [Object.hasOwn(fields, 'layer') ? '$layer' : 'layer']: type.name,
+    ...fields,
+    ...(pinned.length > 0 && { $pinned: pinned }),
+  };
+}
+
 export function packetJSON(root: Struct): PacketJSON {
-  const layers = chainOf(root).map((layer): Fields => {
-    const type = knownClassOf(layer);
-    const fields = layer.payload instanceof Struct ? carrierFields(layer) : lastLayerFields(layer, type);
-    if (!fields) return { layer: Raw.name, payload: layer.toHex(AS_STORED) };
-    const ref = layer.field();
-    const pinned = protocolOf(classOf(layer)).names.filter((name) => ref.field(name).pinned);
-    return {
-      [Object.hasOwn(fields, 'layer') ? '$layer' : 'layer']: type.name,
-      ...fields,
-      ...(pinned.length > 0 && { $pinned: pinned }),
-    };
-  });
-  return { layers };
+  const chain = chainOf(root);
+  // A record's JSON costs a step for each record around it, so a deep packet is taken apart meanwhile.
+  // The last layer is written too, and may need all that is below it.
+  const cuts: number[] = [];
+  for (let index = SEGMENT; index < chain.length; index += SEGMENT) cuts.push(index);
+  let carriers: Fields[];
+  try {
+    for (const index of cuts) setParent(chain[index], 0);
+    carriers = chain.slice(0, -1).map(layerJSON);
+  } finally {
+    for (const index of cuts) setParent(chain[index], chain[index - 1]);
+  }
+  return { layers: [...carriers, layerJSON(chain[chain.length - 1])] };
 }
 
 const malformed = (path: string, problem: string): WriteError =>
   new WriteError(`Packet.${path}: ${problem}`, { code: 'type', path });
 
+/** Whole pairs of digits, and spaces. One pattern for both would overflow the stack on a long text. */
+function isHex(text: string): boolean {
+  if (/[^\da-f\s]/i.test(text)) return false;
+  for (const [word] of text.matchAll(/\S+/g)) if (word.length % 2 !== 0) return false;
+  return true;
+}
+
 function hexAt(json: Json, path: string): Uint8Array {
-  if (typeof json === 'string' && /^([0-9a-f]{2}|\s)*$/i.test(json)) return fromHex(json);
+  if (typeof json === 'string' && isHex(json)) return fromHex(json);
   throw malformed(path, 'expected bytes as hex');
 }
 
@@ -98,6 +131,7 @@ function layerFrom(
   entry: unknown,
   path: string,
   classes: readonly LayerClass[],
+  limits: Limits | undefined,
 ): { layer: Layer; trailer?: Uint8Array } {
   if (typeof entry !== 'object' || entry === null)
     throw malformed(path, 'expected an object such as { "layer": "Udp", "dstPort": 53 }');
@@ -106,30 +140,46 @@ function layerFrom(
   const type = classes.find((known) => known.name === name) as StructClass | undefined;
   if (!type) {
     const names = classes.map((known) => known.name).sort();
-    throw malformed(`${path}.${nameKey}`, `${JSON.stringify(name)} is not one of ${names.join(', ')}`);
+    throw malformed(`${path}.${nameKey}`, `${describe(name)} is not one of ${names.join(', ')}`);
   }
   if (!Array.isArray($pinned)) throw malformed(`${path}.$pinned`, 'expected an array of names');
   const { trailer, ...others } = fields;
   const hasTrailer = trailer !== undefined && protocolOf(type).hasTrailer;
-  const built = type.fromJSON(hasTrailer ? others : fields, AS_STORED);
+  const built = type.fromJSON(hasTrailer ? others : fields, { ...AS_STORED, limits });
   const bytes = $bytes === undefined ? undefined : hexAt($bytes, `${path}.$bytes`);
-  const original = bytes && attempt(() => type.parse(bytes, LENIENT));
+  const original = bytes && attempt(() => type.parse(bytes, { ...LENIENT, limits }));
   const isUnedited = original && JSON.stringify(original) === JSON.stringify(built);
   const layer = asLayer(isUnedited ? original : built);
   for (const field of $pinned.map((pinned) => layer.field(String(pinned)))) field.pin(field.value);
   return { layer, trailer: hasTrailer ? hexAt(trailer, `${path}.trailer`) : undefined };
 }
 
-export function rootFromJSON(json: unknown, { recompute, classes = [] }: FromJSONOptions): Struct {
+/** A `Raw` that holds the bytes after a layer comes with that layer, so it counts only above another `Raw`. */
+function checkCount<Entry>(entries: readonly Entry[], isRaw: (entry: Entry) => boolean, most: number): void {
+  let count = 0;
+  for (const [index, entry] of entries.entries()) {
+    if (isRaw(entry) && (index === 0 || !isRaw(entries[index - 1]))) continue;
+    if (++count > most)
+      throw new WriteError(`Packet.layers: ${tooManyLayers(most)}`, { code: 'too-deep', path: 'layers' });
+  }
+}
+
+export function rootFromJSON(json: unknown, options: FromJSONOptions): Struct {
+  const { recompute, classes = [] } = options;
+  const limits = recordLimits(options.limits);
+  const mostLayers = options.limits?.layers ?? MOST_BUILT_LAYERS;
   const entries: unknown = (typeof json === 'string' ? JSON.parse(json) : json)?.layers;
   if (!Array.isArray(entries) || entries.length === 0)
     throw malformed('layers', 'expected an array of one layer or more');
+  checkCount(entries, (entry) => (entry?.$layer ?? entry?.layer) === Raw.name, mostLayers);
   const known = [...classes, ...knownClasses()];
-  const parts = entries.map((entry, index) => layerFrom(entry, `layers[${index}]`, known));
+  const parts = entries.map((entry, index) => layerFrom(entry, `layers[${index}]`, known, limits));
   const root = stack(
     parts.map(({ layer }) => layer),
     true,
   );
+  // Stacking may have added framing.
+  checkCount(chainOf(root), (layer) => layer instanceof Raw, mostLayers);
   for (const { layer, trailer } of parts) if (trailer) layer.trailer = trailer;
-  return recompute === false ? root : root.recompute();
+  return recompute === false ? root : recomputed(root);
 }

@@ -68,7 +68,8 @@ export class Raw extends Struct {
 export function chainOf(root: Struct): Layer[] {
   const chain: Layer[] = [];
   for (let layer: unknown = root; layer instanceof Struct; layer = asLayer(layer).payload) {
-    if (chain.includes(asLayer(layer))) throw new TypeError(`${classOf(layer).name} is its own payload`);
+    // In a cycle, some layer is met again at twice its index.
+    if (layer === chain[chain.length >> 1]) throw new TypeError(`${classOf(layer).name} is its own payload`);
     chain.push(asLayer(layer));
   }
   return chain;

@@ -11,9 +11,11 @@ import {
   type WriteOptions,
 } from '../../index.js';
 import { firstLayerOf, LinkType } from '../link/link-types.js';
+import { recomputed, writing } from './deep.js';
 import { Dissection } from './dissect.js';
 import { type FromJSONOptions, type PacketJSON, packetJSON, rootFromJSON } from './json.js';
 import { asLayer, chainOf, classOf, isBytesLike, type Layer, Raw, textAsBytes, viewOf } from './layer.js';
+import type { PacketLimits } from './limits.js';
 import { protocolOf } from './protocols.js';
 import { putBytesOn, stack } from './stack.js';
 import { isCut, type WrongChecksum, wrongChecksums } from './verify.js';
@@ -22,6 +24,7 @@ import { isCut, type WrongChecksum, wrongChecksums } from './verify.js';
 export interface DissectOptions {
   /** How long the frame was on the wire, if a capture has cut it. */
   originalLength?: number;
+  limits?: PacketLimits;
 }
 
 const NODE_INSPECT = Symbol.for('nodejs.util.inspect.custom');
@@ -58,7 +61,7 @@ export class Packet {
     const last = layers[layers.length - 1];
     if (tail === undefined) layers.push(...chainOf(last).slice(1));
     else putBytesOn(last, viewOf(textAsBytes(tail) as BytesLike).slice());
-    return new Packet(stack(layers).recompute());
+    return new Packet(recomputed(stack(layers)));
   }
 
   /**
@@ -81,7 +84,7 @@ export class Packet {
     if (type === first && !(type.prototype instanceof Struct))
       throw new TypeError("Packet.parse takes the first layer's class: Packet.parse(bytes, Ethernet)");
     const cut = (options?.originalLength ?? 0) > frame.length;
-    const { root, errors } = new Dissection(frame, type as StructClass, cut);
+    const { root, errors } = new Dissection(frame, type as StructClass, cut, options?.limits);
     return new Packet(root, errors);
   }
 
@@ -160,17 +163,17 @@ export class Packet {
 
   /** The packet's bytes, with lengths and checksums recomputed unless `recompute` is `false`. */
   toBytes(options?: WriteOptions): Uint8Array<ArrayBuffer> {
-    return this.root.toBytes(options);
+    return writing(this.root, options, () => this.root.toBytes(options));
   }
 
   /** The bytes of `toBytes` as hex. */
   toHex(options?: WriteOptions): string {
-    return this.root.toHex(options);
+    return writing(this.root, options, () => this.root.toHex(options));
   }
 
   /** How many bytes `toBytes` would give. */
   byteLength(options?: WriteOptions): number {
-    return this.root.byteLength(options);
+    return writing(this.root, options, () => this.root.byteLength(options));
   }
 
   /** The layers side by side, each with its class's name as `layer`. */
@@ -180,7 +183,7 @@ export class Packet {
 
   /** Stores in the lengths and checksums what writing would give them. */
   recompute(): this {
-    this.root.recompute();
+    recomputed(this.root);
     return this;
   }
 

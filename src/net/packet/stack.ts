@@ -1,5 +1,6 @@
 // Puts layers on top of one another, and fills in the fields by which each names the next.
 import { nest, type Struct, WriteError } from '../../index.js';
+import { isPinned } from '../../struct/notes.js';
 import { asLayer, classOf, type Layer } from './layer.js';
 import { type Binding, matches, protocolOf } from './protocols.js';
 
@@ -27,9 +28,6 @@ function routesBetween(lower: Layer, upper: Struct): Binding[] {
   const rank = ({ mirrored, fields }: Binding): number => Number(mirrored !== fromServer) - fields.length * 2;
   return routes.sort((a, b) => rank(a) - rank(b));
 }
-
-const isPinned = (layer: Layer, name: string): boolean =>
-  Object.hasOwn(layer, name) && layer.field(name).pinned;
 
 /** The fields of a binding that the user has given another value. */
 function conflictsOf({ fields }: Binding, lower: Layer): Binding['fields'] {

@@ -1,5 +1,7 @@
 import type { Struct } from '../../index.js';
-import { AS_STORED, chainOf, classOf, concat, type Layer } from './layer.js';
+import { setPinned } from '../../struct/notes.js';
+import { flatten, writing } from './deep.js';
+import { AS_STORED, chainOf, classOf, type Layer } from './layer.js';
 import { protocolOf } from './protocols.js';
 
 /** A checksum that does not match the bytes that it covers. */
@@ -14,7 +16,7 @@ export interface WrongChecksum {
 /** Whether a layer states more bytes than it has. */
 export function isCut(layer: Layer): boolean {
   const { size } = protocolOf(classOf(layer)).traits;
-  return size !== undefined && size(layer) > layer.byteLength(AS_STORED);
+  return size !== undefined && size(layer) > writing(layer, AS_STORED, () => layer.byteLength(AS_STORED));
 }
 
 /** For each layer, whether its checksums can be verified: it has some, and what they cover is all there. */
@@ -28,16 +30,6 @@ function verifiable(chain: readonly Layer[]): boolean[] {
   });
 }
 
-/** Turns the layers above this one into their bytes, so that their own wrong checksums stay wrong. */
-function flatten(layer: Layer, upper: Layer): void {
-  const parts = [upper.toBytes(AS_STORED)] as Uint8Array[];
-  if (protocolOf(classOf(layer)).hasTrailer && layer.trailer instanceof Uint8Array) {
-    parts.push(layer.trailer);
-    layer.trailer = undefined;
-  }
-  layer.payload = concat(parts);
-}
-
 export function wrongChecksums(root: Struct): WrongChecksum[] {
   const chain = chainOf(root);
   const copies = chainOf(root.clone());
@@ -47,8 +39,9 @@ export function wrongChecksums(root: Struct): WrongChecksum[] {
     if (!wanted[index]) continue;
     const [layer, copy] = [chain[index], copies[index]];
     const { checksums } = protocolOf(classOf(layer));
-    if (index + 1 < chain.length) flatten(copy, chain[index + 1]);
-    for (const field of checksums) copy.field(field).unpin();
+    // As bytes, the layers above keep their own wrong checksums.
+    if (index + 1 < chain.length) flatten(copy, chain[index + 1].toBytes(AS_STORED));
+    for (const field of checksums) setPinned(copy, field, false);
     copy.recompute();
     const differing = checksums.filter((field) => String(layer[field]) !== String(copy[field]));
     wrong.unshift(

@@ -1,0 +1,78 @@
+// Writing recurses once a layer, so a packet that is too deep for the call stack is written in segments.
+import { Struct, WriteError, type WriteOptions } from '../../index.js';
+import { asLayer, chainOf, classOf, concat, type Layer } from './layer.js';
+import { protocolOf } from './protocols.js';
+
+/** How many layers the call stack surely has room for. */
+export const SEGMENT = 256;
+
+/** Puts bytes in place of the layers above this one. They take in its trailer, as nothing can follow bytes. */
+export function flatten(layer: Layer, upper: Uint8Array): void {
+  const parts = [upper];
+  if (protocolOf(classOf(layer)).hasTrailer && layer.trailer instanceof Uint8Array) {
+    parts.push(layer.trailer);
+    layer.trailer = undefined;
+  }
+  layer.payload = concat(parts);
+}
+
+const isOverflow = (error: unknown): boolean =>
+  error instanceof RangeError || (error instanceof WriteError && error.code === 'too-deep');
+
+/** False also for a short cycle, whose error is the writer's to word. */
+function isDeep(root: Struct): boolean {
+  const seen = new Set<unknown>();
+  for (let layer: unknown = root; layer instanceof Struct; layer = asLayer(layer).payload) {
+    if (seen.has(layer)) return false;
+    if (seen.add(layer).size > SEGMENT) return true;
+  }
+  return false;
+}
+
+function inSegments<Result>(
+  chain: readonly Layer[],
+  bytesOf: (first: Struct) => Uint8Array,
+  step: () => Result,
+): Result {
+  const flattened: [layer: Layer, payload: unknown, trailer: unknown][] = [];
+  try {
+    for (let start = chain.length - SEGMENT; start > 0; start -= SEGMENT) {
+      const lower = chain[start - 1];
+      flattened.push([lower, lower.payload, lower.trailer]);
+      flatten(lower, bytesOf(chain[start]));
+    }
+    return step();
+  } finally {
+    for (const [layer, payload, trailer] of flattened) {
+      layer.payload = payload;
+      if (layer.trailer !== trailer) layer.trailer = trailer;
+    }
+  }
+}
+
+function atAnyDepth<Result>(
+  root: Struct,
+  bytesOf: (first: Struct) => Uint8Array,
+  step: () => Result,
+): Result {
+  try {
+    return step();
+  } catch (error) {
+    if (!isOverflow(error) || !isDeep(root)) throw error;
+    return inSegments(chainOf(root), bytesOf, step);
+  }
+}
+
+/** Runs a step that writes `root` with these options. */
+export const writing = <Result>(
+  root: Struct,
+  options: WriteOptions | undefined,
+  step: () => Result,
+): Result => atAnyDepth(root, (first) => first.toBytes(options && { ...options, endian: undefined }), step);
+
+export const recomputed = (root: Struct): Struct =>
+  atAnyDepth(
+    root,
+    (first) => first.recompute().toBytes(),
+    () => root.recompute(),
+  );
