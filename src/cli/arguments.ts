@@ -4,10 +4,16 @@ import { quote } from '../io/printable.js';
 import { suggest } from '../struct/fault.js';
 import { UsageError } from './failure.js';
 
-/** For each option's name, whether it takes a value. */
-type Options = Readonly<Record<string, 'string' | 'boolean'>>;
+interface Kinds {
+  string: string;
+  strings: string[];
+  boolean: true;
+}
 
-type Values<Known extends Options> = { [Name in keyof Known]?: Known[Name] extends 'string' ? string : true };
+/** For each option's name, whether it takes a value. One of `strings` may be given several times. */
+type Options = Readonly<Record<string, keyof Kinds>>;
+
+type Values<Known extends Options> = { [Name in keyof Known]?: Kinds[Known[Name]] };
 
 /** Splits the words after a command's name into its options and at most `most` operands. */
 export function readArguments<const Known extends Options>(
@@ -15,7 +21,12 @@ export function readArguments<const Known extends Options>(
   known: Known,
   most: number,
 ): { options: Values<Known>; operands: string[] } {
-  const types = Object.fromEntries(Object.entries(known).map(([name, type]) => [name, { type }]));
+  const types = Object.fromEntries(
+    Object.entries(known).map(([name, kind]) => [
+      name,
+      { type: kind === 'boolean' ? kind : 'string', multiple: kind === 'strings' } as const,
+    ]),
+  );
   const { values, positionals, tokens } = parseArgs({ args, options: types, strict: false, tokens: true });
   const seen = new Set<string>();
   for (const token of tokens) {
@@ -28,7 +39,7 @@ export function readArguments<const Known extends Options>(
     if (known[name] === 'string' && seen.has(name)) throw new UsageError(`${rawName} is given twice`);
     seen.add(name);
     if (known[name] === 'boolean' && value !== undefined) throw new UsageError(`${rawName} takes no value`);
-    if (known[name] === 'string' && (value === undefined || (!inlineValue && value.startsWith('--'))))
+    if (known[name] !== 'boolean' && (value === undefined || (!inlineValue && value.startsWith('--'))))
       throw new UsageError(`${rawName} needs a value`);
   }
   if (positionals.length > most) throw new UsageError(`${quote(positionals[most])} is one argument too many`);

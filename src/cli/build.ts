@@ -5,6 +5,7 @@ import { findClass } from './classes.js';
 import { within } from './failure.js';
 import { openInput } from './input.js';
 import { type JsonObject, jsonObjects } from './json-objects.js';
+import { limitsOf } from './limits.js';
 import { loadModules } from './modules.js';
 import { Output } from './output.js';
 import { Progress } from './progress.js';
@@ -16,8 +17,21 @@ const OPTIONS = {
   import: 'string',
   hex: 'boolean',
   endian: 'string',
+  limit: 'strings',
   'no-recompute': 'boolean',
 } as const;
+
+const HEX_PART = 2 ** 20;
+
+/** In parts, as a short object may stand for more bytes than one string can spell. */
+async function addHex(output: Output, bytes: Uint8Array): Promise<void> {
+  let at = 0;
+  for (; bytes.length - at > HEX_PART; at += HEX_PART) {
+    output.add(toHex(bytes.subarray(at, at + HEX_PART)));
+    await output.flush();
+  }
+  output.add(`${toHex(bytes.subarray(at))}\n`);
+}
 
 export async function build(args: string[]): Promise<void> {
   const { options, operands } = readArguments(args, OPTIONS, 1);
@@ -25,26 +39,31 @@ export async function build(args: string[]): Promise<void> {
     endian: oneOf('endian', options.endian, ['big', 'little']),
     recompute: !options['no-recompute'],
   };
+  const limits = limitsOf(options.limit);
   if (options.import !== undefined) await loadModules([options.import]);
   const type = options.as === undefined ? undefined : await findClass(options.as);
   const hasLayers = type?.fields.some(({ name }) => name === 'layers');
-  const frames = new CaptureBuilder(settings);
+  const frames = new CaptureBuilder(settings, limits.packet);
+  const forRecords = { ...settings, limits: limits.record };
   const bytesOf = (json: JsonObject): Uint8Array =>
-    type && (hasLayers || !('layers' in json)) ? recordBytes(type, json, settings) : frames.bytesOf(json);
+    type && (hasLayers || !('layers' in json)) ? recordBytes(type, json, forRecords) : frames.bytesOf(json);
   // Raw bytes could act on a terminal.
   const isHex = options.hex || process.stdout.isTTY;
   const input = openInput(operands[0] ?? '-');
   const progress = new Progress('object', input.size);
   const output = new Output(progress);
   await output.of(input.name, async () => {
-    for await (const batch of jsonObjects(textOf(output.between(progress.through(input.chunks))))) {
+    const text = textOf(output.between(progress.through(input.chunks)));
+    for await (const batch of jsonObjects(text, limits.text)) {
       for (const { json, line } of batch) {
+        let bytes: Uint8Array;
         try {
-          const bytes = bytesOf(json);
-          output.add(isHex ? `${toHex(bytes)}\n` : bytes);
+          bytes = bytesOf(json);
         } catch (error) {
           throw within(`line ${line}`, error);
         }
+        if (isHex) await addHex(output, bytes);
+        else output.add(bytes);
         progress.count++;
         if (output.isFull) await output.flush();
       }

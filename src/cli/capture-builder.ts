@@ -5,7 +5,9 @@ import { quote } from '../io/printable.js';
 import type { Piece, StoredFrame } from '../net/capture/frame.js';
 import { PcapRecord } from '../net/capture/pcap.js';
 import { CaptureDecoder } from '../net/capture/read.js';
-import { type Frame, Packet, parseCapture, writeCapture } from '../net/index.js';
+import { type Frame, Packet, type PacketLimits, parseCapture, writeCapture } from '../net/index.js';
+import { Raw } from '../net/packet/layer.js';
+import { MOST_BUILT_LAYERS } from '../net/packet/limits.js';
 import { describe, suggest } from '../struct/fault.js';
 import { PROTOCOLS } from './classes.js';
 import { bytesAt, READ_BYTES } from './edits.js';
@@ -46,13 +48,18 @@ const sameFrame = (a: StoredFrame, b: StoredFrame): boolean =>
   Buffer.compare(a.data, b.data) === 0;
 
 export class CaptureBuilder {
-  private readonly decoder = new CaptureDecoder(Infinity);
+  private readonly decoder: CaptureDecoder;
   /** The first line decides: bare packets, the file that the lines came from, or a new one. */
   private mode: 'packets' | 'same' | 'new' | undefined;
   /** The last frame's record or block, which a frame without one is modelled on. */
   private model: Piece | undefined;
 
-  constructor(private readonly options: WriteOptions) {}
+  constructor(
+    private readonly options: WriteOptions,
+    private readonly limits?: PacketLimits,
+  ) {
+    this.decoder = new CaptureDecoder({ ...limits, recordSize: Infinity });
+  }
 
   bytesOf(json: JsonObject): Uint8Array {
     if (json.layers === undefined)
@@ -71,13 +78,31 @@ export class CaptureBuilder {
     return this.restored(wanted, Buffer.concat([around[0], read, around[1]]));
   }
 
+  private packetOf(json: JsonObject): Packet {
+    return Packet.fromJSON(json, { recompute: this.options.recompute, limits: this.limits });
+  }
+
+  private isDissectionOf(
+    read: Uint8Array,
+    layers: unknown,
+    linkType?: number,
+    originalLength?: number,
+  ): boolean {
+    if (!Array.isArray(layers)) return false;
+    const first = linkType ?? PROTOCOLS.get(layers[0]?.layer);
+    const gives = (limits?: PacketLimits): boolean =>
+      isDeepStrictEqual(Packet.parse(read, first, { originalLength, limits }).toJSON().layers, layers);
+    if (gives(this.limits)) return true;
+    // The line may have been made with another limit, which its own length then shows.
+    const count = layers.filter((entry) => entry?.layer !== Raw.name).length;
+    return count <= (this.limits?.layers ?? MOST_BUILT_LAYERS) && gives({ ...this.limits, layers: count });
+  }
+
   private wanted(json: JsonObject, read: Uint8Array | undefined): Wanted {
     const linkType = smallNumber(json, 'linkType');
     const length = smallNumber(json, 'originalLength');
-    const first = linkType ?? PROTOCOLS.get((json.layers as { layer: string }[] | null)?.[0]?.layer ?? '');
-    const before = read && Packet.parse(read, first, { originalLength: length }).toJSON().layers;
-    const isUnchanged = read && isDeepStrictEqual(before, json.layers);
-    const data = isUnchanged ? read : Packet.fromJSON(json, this.options).toBytes(this.options);
+    const isUnchanged = read && this.isDissectionOf(read, json.layers, linkType, length);
+    const data = isUnchanged ? read : this.packetOf(json).toBytes(this.options);
     // What a capture cut off is still missing after an edit.
     const originalLength =
       length === undefined || !read ? undefined : Math.max(0, length + data.length - read.length);
@@ -126,7 +151,7 @@ export class CaptureBuilder {
 
   private added(wanted: Wanted, json: JsonObject): Uint8Array {
     const { model } = this;
-    const packet = wanted.linkType === undefined ? Packet.fromJSON(json, this.options) : undefined;
+    const packet = wanted.linkType === undefined ? this.packetOf(json) : undefined;
     const file = (): Uint8Array => writeCapture([{ ...wanted, packet }], { format: 'pcapng' });
     const {
       data,

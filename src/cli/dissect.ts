@@ -1,6 +1,6 @@
 import {
   type Endian,
-  fromHex,
+  type InspectOptions,
   internetChecksum,
   ParseError,
   type Struct,
@@ -8,17 +8,19 @@ import {
 } from '../index.js';
 import { CaptureDecoder } from '../net/capture/read.js';
 import { Ethernet, Ipv4, Ipv6, Packet } from '../net/index.js';
+import { DEFAULT_LIMITS } from '../walk/limits.js';
 import { countOf, oneOf, readArguments } from './arguments.js';
 import { findClass, PROTOCOLS } from './classes.js';
-import { UsageError, within } from './failure.js';
+import { UsageError, within, withLimitOption } from './failure.js';
 import { FrameLines, isCapture, packetLine } from './frame-lines.js';
-import { type Chunks, type Input, inputOf, isGzip, openInput, peek, unzipped } from './input.js';
+import { hexInput } from './hex-input.js';
+import { type Chunks, isGzip, openInput, peek, unzipped } from './input.js';
+import { type CommandLimits, limitsOf } from './limits.js';
 import { loadModules } from './modules.js';
 import { Output } from './output.js';
 import { Progress } from './progress.js';
 import { recordLine } from './record-lines.js';
 import { Summaries } from './summary.js';
-import { wholeText } from './text.js';
 
 const OPTIONS = {
   hex: 'string',
@@ -30,6 +32,7 @@ const OPTIONS = {
   full: 'boolean',
   count: 'string',
   endian: 'string',
+  limit: 'strings',
   'no-verify': 'boolean',
 } as const;
 
@@ -49,30 +52,27 @@ interface Job {
   readonly progress: Progress;
   readonly json: boolean;
   readonly most: number;
+  readonly limits: CommandLimits;
   /** The tables or dumps that were asked for; empty for none. */
   views(subject: Struct | Packet): string;
 }
 
-async function hexInput(text: string): Promise<Input & { bytes: Uint8Array }> {
-  const name = text === '-' ? 'standard input' : '--hex';
-  try {
-    const bytes = fromHex(text === '-' ? await wholeText(openInput('-').chunks) : text);
-    if (bytes.length === 0) throw new Error('there are no bytes in it');
-    return { ...inputOf(name, bytes), bytes };
-  } catch (error) {
-    throw within(name, error);
-  }
+function treeOf(subject: Struct | Packet, room: InspectOptions): string {
+  const table = subject.inspect(room);
+  const hasErrors = subject instanceof Packet && subject.errors.length > 0;
+  return hasErrors ? table.replace(/^error: .*/gm, withLimitOption) : table;
 }
 
-async function showFrames({ output, progress, json, most, views }: Job, source: Chunks): Promise<void> {
+async function showFrames(job: Job, source: Chunks): Promise<void> {
+  const { output, progress, json, most, limits, views } = job;
   const [start, chunks] = await peek(source, 4);
   if (start.length === 0) throw new Error('it is empty');
   if (!isCapture(start))
     throw new Error(
       'this is not a pcap or pcapng capture; for other bytes give --as CLASS, and for hex text --hex -',
     );
-  const decoder = new CaptureDecoder();
-  const [lines, summaries] = [new FrameLines(), new Summaries()];
+  const decoder = new CaptureDecoder(limits.packet);
+  const [lines, summaries] = [new FrameLines(limits.text), new Summaries()];
   try {
     for await (const chunk of output.between(chunks)) {
       for (const piece of decoder.push(chunk)) {
@@ -97,8 +97,8 @@ function firstLayerOf(bytes: Uint8Array): StructClass {
   return bytes[0] >> 4 === 6 && bytes[4] * 256 + bytes[5] === bytes.length - 40 ? Ipv6 : Ethernet;
 }
 
-function showPacket({ output, json, views }: Job, bytes: Uint8Array): void {
-  const packet = Packet.parse(bytes, firstLayerOf(bytes));
+function showPacket({ output, json, limits, views }: Job, bytes: Uint8Array): void {
+  const packet = Packet.parse(bytes, firstLayerOf(bytes), { limits: limits.packet });
   if (packet.layers.length === 0)
     throw within('this is not an Ethernet or IP packet, so give --as CLASS', packet.errors[0]);
   output.add(json ? packetLine(packet, bytes) : `${packet.summary()}\n${views(packet)}`);
@@ -110,14 +110,16 @@ async function showRecords(
   records: AsyncIterable<Struct>,
   endian?: Endian,
 ): Promise<void> {
-  const { output, progress, json, most, views } = job;
+  const { output, progress, json, most, limits, views } = job;
   const isProtocol = [...PROTOCOLS.values()].includes(type);
   try {
     for await (const record of records) {
-      if (json) output.add(`${recordLine(type, record, { endian })}\n`);
+      if (json) output.add(`${recordLine(type, record, { endian, limits: limits.record })}\n`);
       else {
         // A protocol's payload says more as layers than as bytes.
-        const packet = isProtocol ? Packet.parse(record.toBytes({ recompute: false }), type) : undefined;
+        const packet = isProtocol
+          ? Packet.parse(record.toBytes({ recompute: false }), type, { limits: limits.packet })
+          : undefined;
         output.add(views(packet && packet.layers.length > 1 ? packet : record));
       }
       if (++progress.count === most) return;
@@ -141,22 +143,27 @@ export async function dissect(args: string[]): Promise<void> {
     throw new UsageError('--endian needs --as CLASS');
   const endian = oneOf('endian', options.endian, ['big', 'little']);
   const most = countOf('count', options.count) ?? Infinity;
+  const limits = limitsOf(options.limit);
   if (options.import !== undefined) await loadModules([options.import]);
   const type = options.as === undefined ? undefined : await findClass(options.as);
-  const pasted = hex === undefined ? undefined : await hexInput(hex);
+  const pasted = hex === undefined ? undefined : await hexInput(hex, limits.text);
   const input = pasted ?? openInput(operands[0]);
   const progress = new Progress(type ? 'record' : 'frame', input.size);
   const output = new Output(progress);
   const room = options.full ? FULL : USUAL;
   const views = (subject: Struct | Packet): string =>
-    (tree ? `${subject.inspect(room)}\n\n` : '') + (hexdump ? `${subject.hexdump(room)}\n\n` : '');
-  const job = { output, progress, json, most, views };
+    (tree ? `${treeOf(subject, room)}\n\n` : '') + (hexdump ? `${subject.hexdump(room)}\n\n` : '');
+  const job = { output, progress, json, most, limits, views };
   const chunks = progress.through(input.chunks);
   await output.of(input.name, async () => {
     if (type) {
       // A whole file may be one record, as an archive is.
-      const limits = { recordSize: Math.max(2 ** 26, input.size ?? 0) };
-      const records = type.stream(output.between(chunks), { endian, limits, verify: !options['no-verify'] });
+      const recordSize = Math.max(DEFAULT_LIMITS.recordSize, input.size ?? 0);
+      const records = type.stream(output.between(chunks), {
+        endian,
+        limits: { recordSize, ...limits.record },
+        verify: !options['no-verify'],
+      });
       await showRecords(job, type, records, endian);
     } else if (pasted && !isCapture(pasted.bytes) && !isGzip(pasted.bytes)) showPacket(job, pasted.bytes);
     else await showFrames(job, unzipped(chunks));

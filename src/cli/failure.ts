@@ -22,8 +22,14 @@ function excerptOf(error: unknown): string {
   return error instanceof Error ? excerptOf(error.cause) : '';
 }
 
+/** Adds the option that raises the limit which a message names. */
+export function withLimitOption(message: string): string {
+  const name = /\blimits\.(\w+) \(\d[^()]*\)[^"]*$/.exec(message)?.[1];
+  return name === undefined ? message : `${message} (--limit ${name}=N)`;
+}
+
 /** For standard error. Only a person at a terminal gets the bytes too, so that a log has one line. */
 export function report(error: unknown, withBytes: boolean): string {
   const excerpt = withBytes ? excerptOf(error) : '';
-  return `wirestruct: ${printable(reasonOf(error))}\n${excerpt && `${excerpt}\n`}`;
+  return `wirestruct: ${printable(withLimitOption(reasonOf(error)))}\n${excerpt && `${excerpt}\n`}`;
 }

@@ -5,6 +5,8 @@ import { PcapMagic, PcapRecord } from '../net/capture/pcap.js';
 import { BlockType } from '../net/capture/pcapng.js';
 import type { Packet } from '../net/index.js';
 import { READ_BYTES } from './edits.js';
+import { DEFAULT_TEXT_LIMITS } from './limits.js';
+import { TextBudget, TOKENS_PER_LINE } from './text-budget.js';
 
 /** The key of the file's bytes before and after a frame's own: headers, padding, options and other blocks. */
 export const AROUND = '$file';
@@ -36,14 +38,22 @@ export class FrameLines {
   private before = '';
   /** Blocks may follow the last frame of a pcapng file, so a line waits for the next frame or the end. */
   private open: string | undefined;
+  private readonly budget: TextBudget;
+
+  constructor(limits = DEFAULT_TEXT_LIMITS) {
+    this.budget = new TextBudget(limits, () => 'the JSON of the blocks between two frames');
+  }
 
   /** The lines that are finished by a piece of the file. */
   take({ record, frame }: Piece, number: number): string {
-    const hex = toHex(record.toBytes({ recompute: false }));
+    const bytes = record.toBytes({ recompute: false });
     if (!frame) {
-      this.before += hex;
+      this.budget.spend(bytes.length * 2, TOKENS_PER_LINE);
+      // One flat string, where `toHex` gives a short one as a chain of pairs.
+      this.before += Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');
       return '';
     }
+    const hex = toHex(bytes);
     const { timestampNs, linkType, originalLength, data, packet } = frame;
     const start = dataStart(record) * 2;
     const end = start + data.length * 2;
@@ -58,6 +68,7 @@ export class FrameLines {
     const kept = `"${READ_BYTES}":"${hex.slice(start, end)}","${AROUND}":["${this.before}${hex.slice(0, start)}","${hex.slice(end)}`;
     this.open = `${JSON.stringify(json).slice(0, -1)},${kept}`;
     this.before = '';
+    this.budget.reset();
     return record instanceof PcapRecord ? this.close('') : finished;
   }
 

@@ -1,4 +1,5 @@
 import { PROTOCOLS } from './classes.js';
+import { COMMAND_LIMIT_NAMES } from './limits.js';
 
 const protocols = [...PROTOCOLS.keys()]
   .sort()
@@ -12,7 +13,7 @@ Usage:
   wirestruct dissect FILE | - | --hex TEXT  [options]
   wirestruct build [FILE | -]  [options]
   wirestruct diagram CLASS  [--bits 8|16|32|64]
-  wirestruct repl [MODULE...]
+  wirestruct repl [MODULE...]  [--limit NAME=N]
   wirestruct --help | --version
 
 CLASS is a protocol, such as Ipv4, or a class of your own, such as ./my.ts:Header.
@@ -28,6 +29,7 @@ dissect prints a line for each frame of a pcap or pcapng file, which may be gzip
   --import FILE   first load a module, such as one that binds your own protocols
   --endian ORDER  with --as, big or little, for a class that declares neither
   --no-verify     with --as, accept wrong checksums
+  --limit NAME=N  set a limit to a number or Infinity; may be repeated
 
 build turns JSON objects into bytes, and works out their lengths and checksums.
   --as CLASS      each object is a record of this class; otherwise a frame or packet
@@ -35,10 +37,14 @@ build turns JSON objects into bytes, and works out their lengths and checksums.
   --import FILE   as for dissect
   --endian ORDER  as for dissect
   --no-recompute  write lengths and checksums as the JSON gives them
+  --limit NAME=N  as for dissect
 
 diagram draws a class as RFCs do.
 
 repl starts Node's REPL with the DSL, the protocols and your modules' exports loaded.
+
+Limits, of which an error names the one to raise:
+  ${COMMAND_LIMIT_NAMES.join(' ')}
 
 Examples:
   wirestruct dissect dns.pcap.gz --tree --count 1

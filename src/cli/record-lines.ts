@@ -1,17 +1,19 @@
 // A record as a line of JSON, and back to the same bytes.
 import { isDeepStrictEqual } from 'node:util';
 import {
+  type Limits,
   type Struct,
   type StructClass,
   StructError,
-  type Surroundings,
   toHex,
   type WriteOptions,
 } from '../index.js';
 import { bytesAt, edited, READ_BYTES } from './edits.js';
 import type { JsonObject } from './json-objects.js';
 
-function buildsTo(bytes: Uint8Array, type: StructClass, json: JsonObject, options: Surroundings): boolean {
+type Options = WriteOptions & { limits?: Limits };
+
+function buildsTo(bytes: Uint8Array, type: StructClass, json: JsonObject, options: Options): boolean {
   try {
     return Buffer.compare(type.fromJSON(json, options).toBytes(), bytes) === 0;
   } catch (error) {
@@ -21,7 +23,7 @@ function buildsTo(bytes: Uint8Array, type: StructClass, json: JsonObject, option
 }
 
 /** The record's own JSON, with its bytes if the values alone would give others. */
-export function recordLine(type: StructClass, record: Struct, options: Surroundings): string {
+export function recordLine(type: StructClass, record: Struct, options: Options): string {
   const json = record.toJSON();
   const bytes = record.toBytes({ recompute: false });
   return JSON.stringify(
@@ -29,11 +31,11 @@ export function recordLine(type: StructClass, record: Struct, options: Surroundi
   );
 }
 
-export function recordBytes(type: StructClass, line: JsonObject, options: WriteOptions): Uint8Array {
+export function recordBytes(type: StructClass, line: JsonObject, options: Options): Uint8Array {
   const { [READ_BYTES]: hex, ...after } = line;
   if (hex === undefined) return type.fromJSON(after, options).toBytes(options);
   const bytes = bytesAt(READ_BYTES, hex);
-  const read = type.parse(bytes, { endian: options.endian, verify: false });
+  const read = type.parse(bytes, { endian: options.endian, limits: options.limits, verify: false });
   const before = read.toJSON();
   if (isDeepStrictEqual(before, after)) return bytes;
   return (edited({ read, wanted: type.fromJSON(after, options), before, after }) as Struct).toBytes(options);

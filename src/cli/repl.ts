@@ -2,16 +2,17 @@
 import { once } from 'node:events';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { type REPLEval, type REPLServer, Recoverable, start } from 'node:repl';
-import { PassThrough, Readable } from 'node:stream';
+import { PassThrough } from 'node:stream';
 import * as library from '../index.js';
 import { printable } from '../io/printable.js';
 import * as net from '../net/index.js';
 import { readArguments } from './arguments.js';
 import { UsageError } from './failure.js';
+import { limitsOf, type TextLimits } from './limits.js';
 import { isModule, loadModules } from './modules.js';
 import { writeFailure } from './output.js';
+import { replLines } from './repl-lines.js';
 import { resultText } from './repl-results.js';
 import { textOf } from './text.js';
 
@@ -25,7 +26,7 @@ const GREETING = `The DSL and the protocols are loaded. Tab completes; Ctrl+D le
 const SETTINGS = { output: process.stdout, useGlobal: true, ignoreUndefined: true, writer: resultText };
 
 /** Node's REPL would take piped lines all at once, and so run ahead of an `await`. */
-async function feed(server: REPLServer, input: PassThrough): Promise<void> {
+async function feed(server: REPLServer, input: PassThrough, limits: TextLimits): Promise<void> {
   const evaluate = server.eval.bind(server);
   let isUnfinished = false;
   const watched: REPLEval = (code, context, file, callback) => {
@@ -36,8 +37,7 @@ async function feed(server: REPLServer, input: PassThrough): Promise<void> {
     });
   };
   Object.assign(server, { eval: watched });
-  const text = Readable.from(textOf(process.stdin));
-  for await (const line of createInterface({ input: text, crlfDelay: Infinity })) {
+  for await (const line of replLines(textOf(process.stdin), limits, () => isUnfinished)) {
     await new Promise((resolve) => {
       server.displayPrompt = resolve;
       input.write(`${line}\n`);
@@ -48,11 +48,11 @@ async function feed(server: REPLServer, input: PassThrough): Promise<void> {
   await once(process, 'beforeExit');
 }
 
-async function piped(): Promise<void> {
+async function piped(limits: TextLimits): Promise<void> {
   const input = new PassThrough();
   const server = start({ ...SETTINGS, input, prompt: '', terminal: false });
   const closed = once(process.stdout, 'error').then(([error]) => Promise.reject(writeFailure(error)));
-  await Promise.race([feed(server, input), once(server, 'exit'), closed]);
+  await Promise.race([feed(server, input, limits), once(server, 'exit'), closed]);
 }
 
 async function interactive(): Promise<void> {
@@ -67,7 +67,8 @@ async function interactive(): Promise<void> {
 }
 
 export async function repl(args: string[]): Promise<void> {
-  const { operands: files } = readArguments(args, {}, Infinity);
+  const { options, operands: files } = readArguments(args, { limit: 'strings' }, Infinity);
+  const limits = limitsOf(options.limit);
   const other = files.find((file) => !isModule(file));
   if (other !== undefined)
     throw new UsageError(`${other} is not JavaScript or TypeScript; read data inside, with fs.readFileSync`);
@@ -75,7 +76,7 @@ export async function repl(args: string[]): Promise<void> {
     typeof main === 'function' && main.name ? { [main.name]: main, ...named } : named,
   );
   Object.assign(globalThis, library, net, ...loaded);
-  if (!process.stdin.isTTY) return piped();
+  if (!process.stdin.isTTY) return piped(limits.text);
   console.log(GREETING);
   for (const [index, file] of files.entries())
     console.log(printable(`From ${file}: ${Object.keys(loaded[index]).join(', ') || 'no exports'}`));

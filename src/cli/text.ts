@@ -24,10 +24,3 @@ export async function* textOf(source: Chunks): AsyncGenerator<string> {
   for await (const chunk of all) yield decode(chunk);
   yield decode();
 }
-
-/** All the text of the chunks. */
-export async function wholeText(source: Chunks): Promise<string> {
-  let text = '';
-  for await (const piece of textOf(source)) text += piece;
-  return text;
-}

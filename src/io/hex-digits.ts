@@ -7,12 +7,16 @@ for (const [value, digit] of [...'0123456789abcdef'].entries()) {
 /** The value of a hex digit's character code; -1 for any other. */
 export const hexValue = (code: number): number => (code < 128 ? DIGITS[code] : -1);
 
+/** The byte that two digits spell; negative if one is no digit. */
+export const pairAt = (text: string, at: number): number =>
+  (hexValue(text.charCodeAt(at)) << 4) | hexValue(text.charCodeAt(at + 1));
+
 /** The bytes of text that is nothing but pairs of hex digits; else `undefined`. */
 export function plainHex(text: string): Uint8Array<ArrayBuffer> | undefined {
   if (text.length % 2 !== 0) return undefined;
   const bytes = new Uint8Array(text.length / 2);
   for (let index = 0; index < bytes.length; index++) {
-    const byte = (hexValue(text.charCodeAt(index * 2)) << 4) | hexValue(text.charCodeAt(index * 2 + 1));
+    const byte = pairAt(text, index * 2);
     if (byte < 0) return undefined;
     bytes[index] = byte;
   }

@@ -1,5 +1,5 @@
 // Hex without offsets: words between separators, lists from source code, and string literals.
-import { errorAt, joinedHex } from './hex-digits.js';
+import { errorAt, hexValue, pairAt } from './hex-digits.js';
 import { quote } from './printable.js';
 
 const COMMENT = /\/\*[\s\S]*?(?:\*\/|$)|(?:\/\/|(?<!\S)#(?=\s)).*/g;
@@ -11,10 +11,10 @@ const WRAPPERS = [
   /^(\s*["'`\u201c\u2018])([^"'`\u201d\u2019]*)["'`\u201d\u2019][\s;,]*$/,
 ];
 /** Dashes, dots and underscores count only between digits, so that `-1` and `...` are refused. */
-const WORD = /(?:[^\s:,;._-]|(?<![\da-f])[._-]|[._-](?![\da-f]))+/gi;
+const WORD = /(?:[^\s:,;._-]+|(?<![\da-f])[._-]|[._-](?![\da-f]))+/gi;
 
 /** Keeps every position and line, for messages. */
-const blank = (text: string): string => text.replace(/[^\r\n]/g, ' ');
+const blank = (text: string): string => text.replace(/[^\r\n]+/g, (run) => ' '.repeat(run.length));
 
 function unwrap(text: string): string {
   const bare = text.replace(COMMENT, blank);
@@ -38,7 +38,9 @@ function listBytes(text: string): Uint8Array<ArrayBuffer> {
       `${quote(list.trim(), 30)} may be decimal; if it is hex, write 0x before each byte`,
     );
   const isList = list.includes(',');
-  const runs: string[] = [];
+  // A byte takes two digits, or one and a separator.
+  const bytes = new Uint8Array(Math.ceil(list.length / 2));
+  let size = 0;
   let prefixes = 0;
   for (const { 0: word, index } of list.matchAll(WORD)) {
     const hasPrefix = /^0x./i.test(word);
@@ -53,9 +55,10 @@ function listBytes(text: string): Uint8Array<ArrayBuffer> {
       throw refuse('has no 0x as others do, so it may be decimal; write 0x before each byte or none');
     if (digits.length % 2 !== 0 && !isSmall)
       throw refuse('has an odd number of hex digits; a byte takes two');
-    runs.push(digits.padStart(2, '0'));
+    if (isSmall) bytes[size++] = hexValue(digits.charCodeAt(0));
+    else for (let at = 0; at < digits.length; at += 2) bytes[size++] = pairAt(digits, at);
   }
-  return joinedHex(runs);
+  return bytes.slice(0, size);
 }
 
 const ESCAPES: Record<string, number> = { n: 10, r: 13, t: 9, '\\': 92, "'": 39, '"': 34 };
@@ -63,15 +66,16 @@ const ESCAPE = /\\x([\da-f]{2})|\\([0-3][0-7]{2}|0(?!\d))|\\([nrt\\'"])|[\s\S]/g
 
 /** `\x` escapes. Between quotes other characters stand for themselves, as in Python's `b'E\x00'`. */
 function escapedBytes(text: string): Uint8Array<ArrayBuffer> {
-  const bytes: number[] = [];
+  const bytes = new Uint8Array(text.length);
+  let size = 0;
   let open: string | undefined;
   for (const { 0: token, 1: hex, 2: octal, 3: short, index } of text.matchAll(ESCAPE)) {
-    if (hex) bytes.push(Number.parseInt(hex, 16));
-    else if (octal) bytes.push(Number.parseInt(octal, 8));
-    else if (Object.hasOwn(ESCAPES, short)) bytes.push(ESCAPES[short]);
+    if (hex) bytes[size++] = Number.parseInt(hex, 16);
+    else if (octal) bytes[size++] = Number.parseInt(octal, 8);
+    else if (Object.hasOwn(ESCAPES, short)) bytes[size++] = ESCAPES[short];
     else if (token === open) open = undefined;
     else if (!open && (token === '"' || token === "'")) open = token;
-    else if (open && /^[ -[\]-~]$/.test(token)) bytes.push(token.charCodeAt(0));
+    else if (open && /^[ -[\]-~]$/.test(token)) bytes[size++] = token.charCodeAt(0);
     else if (open || !/^(?:[\s+,;()]|\\[\r\n]|[b$]["'])/.test(text.slice(index, index + 2))) {
       const why = token.startsWith('\\')
         ? 'is not an escape of one byte, such as \\x0a'
@@ -80,7 +84,7 @@ function escapedBytes(text: string): Uint8Array<ArrayBuffer> {
     }
   }
   if (open) throw new SyntaxError(`the closing ${open} is missing`);
-  return Uint8Array.from(bytes);
+  return bytes.slice(0, size);
 }
 
 export function wordBytes(text: string): Uint8Array<ArrayBuffer> {

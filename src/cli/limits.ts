@@ -1,0 +1,62 @@
+// The option `--limit NAME=N`: the library's limits, and the command's own on text.
+import { getHeapStatistics } from 'node:v8';
+import type { Limits } from '../index.js';
+import { quote } from '../io/printable.js';
+import type { PacketLimits } from '../net/index.js';
+import { PACKET_LIMIT_NAMES, recordLimits } from '../net/packet/limits.js';
+import { suggest } from '../struct/fault.js';
+import { UsageError } from './failure.js';
+
+export interface TextLimits {
+  /** The characters of one text that is held whole: an object of JSON, or all of the hex. */
+  readonly textSize: number;
+  /** The parts of such a text, each of which takes far more memory than a character. */
+  readonly textTokens: number;
+  /** The characters that the REPL reads for one piped statement, all of which it reads again with each line. */
+  readonly statementSize: number;
+}
+
+export interface CommandLimits {
+  readonly text: TextLimits;
+  /** These two are `undefined` if nothing is set, as calls without limits take the shortest way. */
+  readonly packet: PacketLimits | undefined;
+  readonly record: Limits | undefined;
+}
+
+/** Rounded down to a power of two, which leaves out the part of the heap that is only for young objects. */
+const HEAP = 2 ** Math.floor(Math.log2(getHeapStatistics().heap_size_limit));
+
+/** Text is only limited so that it fits in memory, so a larger heap takes more. */
+export const DEFAULT_TEXT_LIMITS: TextLimits = {
+  textSize: Math.min(HEAP / 8, 500 * 2 ** 20),
+  textTokens: HEAP / 64,
+  statementSize: 2 ** 24,
+};
+
+export const COMMAND_LIMIT_NAMES: readonly string[] = [
+  ...PACKET_LIMIT_NAMES,
+  ...Object.keys(DEFAULT_TEXT_LIMITS),
+];
+
+function settingOf(text: string): [name: string, value: number] {
+  const [, name, value] = /^(?:limits\.)?([^=]*)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined)
+    throw new UsageError(`--limit takes NAME=N, such as layers=100, not ${quote(text)}`);
+  if (!COMMAND_LIMIT_NAMES.includes(name))
+    throw new UsageError(`there is no limit ${quote(name)}; ${suggest(name, COMMAND_LIMIT_NAMES)}`);
+  if (/^(\d+(e\d+)?|Infinity)$/.test(value)) return [name, Number(value)];
+  throw new UsageError(`--limit ${name} is a whole number or Infinity, not ${quote(value)}`);
+}
+
+/** The limits that the values of `--limit` give. Of two for one name, the later holds. */
+export function limitsOf(settings: readonly string[] = []): CommandLimits {
+  const { textSize, textTokens, statementSize, ...others } = {
+    ...DEFAULT_TEXT_LIMITS,
+    ...Object.fromEntries(settings.map(settingOf)),
+  };
+  const packet = Object.keys(others).length > 0 ? others : undefined;
+  return { text: { textSize, textTokens, statementSize }, packet, record: recordLimits(packet) };
+}
+
+export const overTextLimit = (limits: TextLimits, name: keyof TextLimits, what: string): Error =>
+  new Error(`${what} than limits.${name} (${limits[name]}) allows; raise it if the input is sound`);
