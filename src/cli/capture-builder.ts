@@ -8,8 +8,10 @@ import { CaptureDecoder } from '../net/capture/read.js';
 import { type Frame, Packet, type PacketLimits, parseCapture, writeCapture } from '../net/index.js';
 import { Raw } from '../net/packet/layer.js';
 import { MOST_BUILT_LAYERS } from '../net/packet/limits.js';
+import { knownClassOf } from '../net/packet/protocols.js';
 import { describe, suggest } from '../struct/fault.js';
 import { PROTOCOLS } from './classes.js';
+import { applyComputedEdits, computedEdits } from './computed-edits.js';
 import { bytesAt, READ_BYTES } from './edits.js';
 import { AROUND, isCapture, START_ANEW } from './frame-lines.js';
 import { withFrame } from './frame-record.js';
@@ -47,6 +49,17 @@ const sameFrame = (a: StoredFrame, b: StoredFrame): boolean =>
   a.originalLength === b.originalLength &&
   Buffer.compare(a.data, b.data) === 0;
 
+/** The layer that each entry became. Building adds framing, and `Raw` is no layer. */
+function layersFor({ layers }: Packet, entries: readonly JsonObject[]): unknown[] {
+  let next = 0;
+  return entries.map((entry) => {
+    const name = entry.$layer ?? entry.layer;
+    if (name === Raw.name) return undefined;
+    while (next < layers.length && knownClassOf(layers[next]).name !== name) next++;
+    return layers[next++];
+  });
+}
+
 export class CaptureBuilder {
   private readonly decoder: CaptureDecoder;
   /** The first line decides: bare packets, the file that the lines came from, or a new one. */
@@ -82,27 +95,39 @@ export class CaptureBuilder {
     return Packet.fromJSON(json, { recompute: this.options.recompute, limits: this.limits });
   }
 
-  private isDissectionOf(
+  private editedBytes(json: JsonObject, before: unknown): Uint8Array {
+    const packet = this.packetOf(json);
+    const layers = layersFor(packet, json.layers as JsonObject[]);
+    applyComputedEdits(packet, computedEdits(layers, json.layers, before), this.options);
+    return packet.toBytes(this.options);
+  }
+
+  /** What a line's `layers` were before any edit. */
+  private dissectionOf(
     read: Uint8Array,
     layers: unknown,
     linkType?: number,
     originalLength?: number,
-  ): boolean {
-    if (!Array.isArray(layers)) return false;
+  ): unknown {
+    if (!Array.isArray(layers)) return undefined;
     const first = linkType ?? PROTOCOLS.get(layers[0]?.layer);
-    const gives = (limits?: PacketLimits): boolean =>
-      isDeepStrictEqual(Packet.parse(read, first, { originalLength, limits }).toJSON().layers, layers);
-    if (gives(this.limits)) return true;
+    const dissect = (limits?: PacketLimits): unknown =>
+      Packet.parse(read, first, { originalLength, limits }).toJSON().layers;
+    const usual = dissect(this.limits);
+    if (isDeepStrictEqual(usual, layers)) return usual;
     // The line may have been made with another limit, which its own length then shows.
     const count = layers.filter((entry) => entry?.layer !== Raw.name).length;
-    return count <= (this.limits?.layers ?? MOST_BUILT_LAYERS) && gives({ ...this.limits, layers: count });
+    if (count > (this.limits?.layers ?? MOST_BUILT_LAYERS)) return usual;
+    const asLong = dissect({ ...this.limits, layers: count });
+    return isDeepStrictEqual(asLong, layers) ? asLong : usual;
   }
 
   private wanted(json: JsonObject, read: Uint8Array | undefined): Wanted {
     const linkType = smallNumber(json, 'linkType');
     const length = smallNumber(json, 'originalLength');
-    const isUnchanged = read && this.isDissectionOf(read, json.layers, linkType, length);
-    const data = isUnchanged ? read : this.packetOf(json).toBytes(this.options);
+    const before = read && this.dissectionOf(read, json.layers, linkType, length);
+    const isUnchanged = read && isDeepStrictEqual(before, json.layers);
+    const data = isUnchanged ? read : this.editedBytes(json, before);
     // What a capture cut off is still missing after an edit.
     const originalLength =
       length === undefined || !read ? undefined : Math.max(0, length + data.length - read.length);

@@ -33,8 +33,8 @@ const member = (edit: Edit, from: string | number, to = from): Edit => ({
   after: (edit.after as Members)[to],
 });
 
-/** Items that have only moved are found again by their JSON; others by their place, if the count is the same. */
-function editedItems(edit: Edit, before: unknown[], after: unknown[]): unknown[] {
+/** Where each item was. One that has only moved is found by its JSON; others by their place, if the count is the same. */
+export function sourcesOf(before: unknown[], after: unknown[]): (number | undefined)[] {
   const texts = [before, after].map((items) => items.map((item) => JSON.stringify(item)));
   const unused = new Set(before.keys());
   const stays = after.map((_, index) => texts[0][index] === texts[1][index] && unused.delete(index));
@@ -43,18 +43,19 @@ function editedItems(edit: Edit, before: unknown[], after: unknown[]): unknown[]
     const source = stays[index] ? index : byText.get(texts[1][index]);
     return source !== undefined && (stays[index] || unused.delete(source)) ? source : undefined;
   });
-  return sources.map((source, index) => {
-    const from = source ?? (before.length === after.length && unused.has(index) ? index : undefined);
-    return from === undefined ? (edit.wanted as unknown[])[index] : edited(member(edit, from, index));
-  });
+  return sources.map(
+    (source, index) => source ?? (before.length === after.length && unused.has(index) ? index : undefined),
+  );
 }
 
-/** The value that was read, changed only where the JSON was. */
+/** The value that was read, changed only in the fields where the JSON was. */
 export function edited(edit: Edit): unknown {
   const { read, wanted, before, after } = edit;
   if (isDeepStrictEqual(before, after)) return read;
   if ([read, wanted, before, after].every(Array.isArray))
-    return editedItems(edit, before as unknown[], after as unknown[]);
+    return sourcesOf(before as unknown[], after as unknown[]).map((from, index) =>
+      from === undefined ? (wanted as unknown[])[index] : edited(member(edit, from, index)),
+    );
   const isSameClass =
     read instanceof Struct && wanted instanceof Struct && read.constructor === wanted.constructor;
   if (!isSameClass || typeof before !== 'object' || typeof after !== 'object' || !after) return wanted;

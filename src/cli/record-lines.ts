@@ -8,6 +8,7 @@ import {
   toHex,
   type WriteOptions,
 } from '../index.js';
+import { applyComputedEdits, computedEdits } from './computed-edits.js';
 import { bytesAt, edited, READ_BYTES } from './edits.js';
 import type { JsonObject } from './json-objects.js';
 
@@ -26,17 +27,21 @@ function buildsTo(bytes: Uint8Array, type: StructClass, json: JsonObject, option
 export function recordLine(type: StructClass, record: Struct, options: Options): string {
   const json = record.toJSON();
   const bytes = record.toBytes({ recompute: false });
-  return JSON.stringify(
-    buildsTo(bytes, type, json, options) ? json : { ...json, [READ_BYTES]: toHex(bytes) },
-  );
+  // Only the bytes can tell later whether a getter was edited, or the fields under it.
+  const isEnough = computedEdits(record, json).length === 0 && buildsTo(bytes, type, json, options);
+  return JSON.stringify(isEnough ? json : { ...json, [READ_BYTES]: toHex(bytes) });
 }
 
 export function recordBytes(type: StructClass, line: JsonObject, options: Options): Uint8Array {
   const { [READ_BYTES]: hex, ...after } = line;
-  if (hex === undefined) return type.fromJSON(after, options).toBytes(options);
+  const written = (record: Struct, before?: JsonObject): Uint8Array => {
+    applyComputedEdits(record, computedEdits(record, after, before), options);
+    return record.toBytes(options);
+  };
+  if (hex === undefined) return written(type.fromJSON(after, options));
   const bytes = bytesAt(READ_BYTES, hex);
   const read = type.parse(bytes, { endian: options.endian, limits: options.limits, verify: false });
   const before = read.toJSON();
   if (isDeepStrictEqual(before, after)) return bytes;
-  return (edited({ read, wanted: type.fromJSON(after, options), before, after }) as Struct).toBytes(options);
+  return written(edited({ read, wanted: type.fromJSON(after, options), before, after }) as Struct, before);
 }
