@@ -1,7 +1,7 @@
 // Finds the objects in JSON text as it arrives: one a line, spread over lines as jq prints them, or in an array.
 import { quote } from '../io/printable.js';
 import { DEFAULT_TEXT_LIMITS, type TextLimits } from './limits.js';
-import { TextBudget } from './text-budget.js';
+import { TextBudget, TOKENS_PER_LINE } from './text-budget.js';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -26,6 +26,9 @@ const [NEWLINE, QUOTE, BACKSLASH, OPEN, CLOSE] = Buffer.from('\n"\\{}');
 /** 1 for the characters that are a token, or start a string. Every value has one of its own. */
 const IS_TOKEN = new Uint8Array(128);
 for (const code of Buffer.from('{}[],:"')) IS_TOKEN[code] = 1;
+
+/** A string may hold hex, whose lines and comments cost as much here as they do in `--hex`. */
+const COSTLY = /\\(?:[nr]|u00(?:0[adAD]|2[aAfF]))|\*\\?\//g;
 
 const isSpace = (code: number): boolean =>
   code === 32 || (code >= 9 && code <= 13) || (code > 127 && /\s/.test(String.fromCharCode(code)));
@@ -129,6 +132,8 @@ class Splitter {
   private parse(): Found {
     const text = this.held;
     this.held = '';
+    if (text.includes('\\') || text.includes('*'))
+      for (const _ of text.matchAll(COSTLY)) this.budget.spend(0, TOKENS_PER_LINE);
     this.isInside = false;
     this.budget.reset();
     try {

@@ -10,7 +10,11 @@ interface Line {
   readonly marked: boolean;
   /** The spaces after the offset. */
   readonly gap: number;
-  readonly words: readonly string[];
+  /** Its bytes as one string, which takes far less memory than its words. */
+  readonly digits: string;
+  /** Whether its first word is one byte, and whether all are. */
+  readonly startsBytewise: boolean;
+  readonly isBytewise: boolean;
   readonly size: number;
   /** Whether a `*` before it stands for repeats of the line before that. */
   readonly afterRepeats: boolean;
@@ -34,7 +38,7 @@ const telling = (text: string): string => text.replace(/[^!-~]|[.|<>]/g, '');
 const isTextOf = (bytes: Uint8Array, text: string): boolean =>
   text !== '' && telling(String.fromCharCode(...bytes)) === telling(text);
 
-function splitColumns(rest: string): Pick<Line, 'words' | 'trouble'> & { hasText: boolean } {
+function splitColumns(rest: string): { words: string[]; hasText: boolean; trouble?: string } {
   const words: string[] = [];
   const word = /((?:[\da-f]{2})+)(\s+-\s+(?=[\da-f]{2}\b)|\s+|-(?=[\da-f]{2}\b)|$)/iy;
   let text = rest;
@@ -71,8 +75,20 @@ function lineOf(text: string, number: number, afterRepeats: boolean): Line | und
   if (!start) return undefined;
   const { words, hasText, trouble } = splitColumns(text.slice(start[0].length).trimEnd());
   const marked = start[2] !== '' || hasText;
-  const size = words.join('').length / 2;
-  return { number, offset: start[1], marked, gap: start[3].length, words, size, afterRepeats, trouble };
+  const digits = words.join('');
+  const size = digits.length / 2;
+  return {
+    number,
+    offset: start[1],
+    marked,
+    gap: start[3].length,
+    digits,
+    startsBytewise: words[0]?.length === 2,
+    isBytewise: words.length === size,
+    size,
+    afterRepeats,
+    trouble,
+  };
 }
 
 /** The first line whose offset is not where the one before it ends. */
@@ -89,8 +105,8 @@ function firstBreak(lines: readonly Line[], radix: number): number {
 function radixOf(lines: readonly Line[]): number | undefined {
   const fitting = [16, 8, 10].filter((radix) => firstBreak(lines, radix) < 0);
   const repeat = lines.find((line) => line.afterRepeats);
-  const [{ offset, gap, words }] = lines;
-  const isOd = offset.length === 7 && gap === 1 && words[0]?.length === 2;
+  const [{ offset, gap, startsBytewise }] = lines;
+  const isOd = offset.length === 7 && gap === 1 && startsBytewise;
   if (!repeat || !isOd) return fitting[0];
   if (fitting.includes(8) && fitting.includes(10))
     throw failure(repeat, `the offset ${repeat.offset} after the * may be octal or decimal; use od -v`);
@@ -101,7 +117,7 @@ function radixOf(lines: readonly Line[]): number | undefined {
 function isDump(lines: readonly Line[]): boolean {
   const [first] = lines;
   if (first.marked) return true;
-  const isBytewise = lines.every(({ words }) => words.every((word) => word.length === 2));
+  const isBytewise = lines.every((line) => line.isBytewise);
   if (first.offset === '0000000' && !isBytewise)
     throw failure(first, 'hexdump and od swap each pair of bytes in this form; use hexdump -C or od -t x1');
   if (!isBytewise || first.size === 0) return false;
@@ -134,9 +150,9 @@ function assemble(lines: readonly Line[], radix: number): Uint8Array<ArrayBuffer
       repeated += size;
       if (repeated > MOST_REPEATED)
         throw failure(line, 'the * stands for more than 64 MiB; use the file itself');
-      runs.push(before.words.join('').repeat(size / before.size));
+      runs.push(before.digits.repeat(size / before.size));
     }
-    runs.push(...line.words);
+    runs.push(line.digits);
   }
   return joinedHex(runs);
 }
