@@ -1,127 +1,27 @@
-// Set WIRESTRUCT_RUNS (classes for each property) for a longer search, and WIRESTRUCT_SEED for another one.
-import { inspect } from 'node:util';
-import fc from 'fast-check';
-import { afterEach, expect, test } from 'vitest';
-import { configure, ParseError, type Struct, StructError, toHex, WriteError } from 'wirestruct';
+// What holds for one record of any class.
+import { afterEach, expect } from 'vitest';
+import { configure, ParseError, type Struct, toHex } from 'wirestruct';
 import { mutations, sample } from 'wirestruct/testing';
 import { COMPILED } from '../support/engine.js';
 import type { RecordClass } from '../support/round-trip.js';
-import { Dice, rolls } from './dice.js';
-import { Specimen } from './specimen.js';
-
-const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 40);
-/** Declaring and compiling a class costs more than using it, so each is tried with several records. */
-const RECORDS_PER_CLASS = 5;
-const seed = Number(process.env.WIRESTRUCT_SEED ?? 1) + (COMPILED ? 1_000_000 : 0);
-
-interface Trial {
-  specimen: Specimen;
-  type: RecordClass;
-  values: Record<string, unknown>;
-  record: Struct;
-  bytes: Uint8Array;
-  dice: Dice;
-  /** Goes into the report if the property fails. */
-  note(note: unknown): void;
-}
-
-/** Gives `undefined` where a layout with a set length or a terminator refuses a value for that reason. */
-function ifItFits<Result>({ tight, pointers }: Specimen, step: () => Result): Result | undefined {
-  try {
-    return step();
-  } catch (error) {
-    if (!(error instanceof WriteError) || error.cause) throw error;
-    if (tight && ['length', 'encoding'].includes(error.code)) return undefined;
-    if (pointers && error.message.includes('reads to the end')) return undefined;
-    throw error;
-  }
-}
-
-function property(name: string, check: (trial: Trial) => void): void {
-  let cases = 0;
-  const run = (specimen: Specimen, rounds: number[][], log: fc.ContextValue) => {
-    const type = specimen.declare();
-    if (!type) return;
-    for (const numbers of rounds) {
-      const dice = new Dice(numbers);
-      const values = specimen.values(dice);
-      const notes: unknown[] = [values];
-      try {
-        const record = ifItFits(specimen, () => type.create(values));
-        const bytes = record && ifItFits(specimen, () => record.toBytes());
-        if (!record || !bytes) continue;
-        check({
-          specimen,
-          type,
-          values,
-          record,
-          bytes,
-          dice,
-          note: (note) => notes.push(note),
-        });
-        cases++;
-      } catch (error) {
-        log.log(inspect(notes, { depth: null, breakLength: Infinity, compact: true }));
-        throw error;
-      }
-    }
-  };
-  test(name, { timeout: 0 }, () => {
-    const specimens = rolls(150).map((numbers) => new Specimen(numbers));
-    const rounds = fc.array(rolls(400), { minLength: RECORDS_PER_CLASS, maxLength: RECORDS_PER_CLASS });
-    fc.assert(fc.property(specimens, rounds, fc.context(), run), { numRuns, seed });
-    expect(cases).toBeGreaterThan(numRuns);
-    if (process.env.WIRESTRUCT_RUNS) console.log(`${cases} cases: ${name}`);
-  });
-}
-
-/** The bytes with a few changed, dropped or added. */
-function damaged({ bytes, dice, note }: Trial): Uint8Array {
-  const changed = [...bytes, ...dice.bytes(dice.below(8))];
-  for (let count = 1 + dice.below(3); count > 0; count--) {
-    const at = dice.below(changed.length || 1);
-    const byte = dice.pick([dice.byte(), (changed[at] + 1) & 0xff, changed[at] | 0x80]);
-    changed.splice(at, dice.oneIn(8) ? dice.pick([0, 2]) : 1, byte);
-  }
-  note(toHex(Uint8Array.from(changed)));
-  return Uint8Array.from(changed);
-}
-
-function* acceptedDamage(trial: Trial): Generator<{ input: Uint8Array; value: Struct; end: number }> {
-  for (const input of [trial.bytes, ...trial.dice.times(6, () => damaged(trial))]) {
-    if (trial.type.isValid(input)) yield { input, ...trial.type.read(input) };
-  }
-}
-
-/** A step's result or its error, in a form that can be compared. */
-function outcome(step: () => unknown): unknown {
-  try {
-    return step();
-  } catch (error) {
-    if (!(error instanceof StructError)) throw error;
-    return { ...error, message: error.message };
-  }
-}
+import { acceptedDamage, damaged, ifItFits, outcome, property, survives } from './property.js';
 
 afterEach(() => configure({ compile: COMPILED }));
 
-property('values survive writing and reading', ({ specimen, type, values, record, bytes }) => {
-  const parsed = type.parse(bytes, { exact: true });
-  expect(parsed).toMatchObject(values);
-  if (!specimen.embeds) expect(parsed.toObject()).toMatchObject(record.toObject());
-  expect(parsed.toBytes()).toEqual(bytes);
-  expect(type.encode(values)).toEqual(bytes);
-  expect(record.clone().toBytes()).toEqual(bytes);
-});
+property('values survive writing and reading', survives);
 
-property('values survive JSON', ({ specimen, type, bytes }) => {
-  const parsed = type.parse(bytes);
-  const json = JSON.stringify(parsed);
-  expect(type.fromJSON(json)).toStrictEqual(parsed);
-  // A map makes its records anew, so JSON cannot hold their pointers in place.
-  if (specimen.pointers && specimen.source.includes('map(C')) return;
-  expect(type.fromJSON(json, { recompute: false }).toBytes({ recompute: false })).toEqual(bytes);
-});
+property(
+  'values survive JSON',
+  ({ specimen, type, bytes }) => {
+    const parsed = type.parse(bytes);
+    const json = JSON.stringify(parsed);
+    expect(type.fromJSON(json)).toStrictEqual(parsed);
+    // A map makes its records anew, so JSON cannot hold their pointers in place.
+    if (specimen.pointers && specimen.source.includes('map(C')) return;
+    expect(type.fromJSON(json, { recompute: false }).toBytes({ recompute: false })).toEqual(bytes);
+  },
+  { favours: ['accessor'] },
+);
 
 property('accepted bytes write back unchanged', (trial) => {
   for (const { input, value, end } of acceptedDamage(trial)) {
@@ -143,6 +43,8 @@ property('a parsed record reads back as itself after recomputing, and after an e
 
     const values = specimen.values(dice);
     note(values);
+    // A record cannot become another variant.
+    if (ifItFits(specimen, () => type.create(values))?.constructor !== value.constructor) continue;
     if (!ifItFits(specimen, () => value.assign(values).toBytes())) continue;
     expect(type.parse(value.toBytes())).toMatchObject(values);
   }
@@ -218,7 +120,7 @@ property('sizes and offsets agree with the bytes', (trial) => {
   const places = (root: Struct) =>
     [...root.field().walk()].map((ref) => [ref.path, ref.absOffset, ref.bitSize]);
   if (!specimen.embeds) expect(places(type.parse(bytes))).toEqual(places(record));
-  for (const { name, offset, bitSize, optional } of type.fields) {
+  for (const { name, offset, bitSize, optional } of (record.constructor as RecordClass).fields) {
     const ref = record.field(name);
     if (!optional)
       expect([offset ?? ref.absOffset, bitSize ?? ref.bitSize]).toEqual([ref.absOffset, ref.bitSize]);

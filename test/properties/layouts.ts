@@ -1,22 +1,35 @@
-// Random classes, built from the types of `types.ts` and the ties of `ties.ts`.
+// Random classes, built from the types of `types.ts` and the ties of `ties.ts` and `calls.ts`.
+import { Calls } from './calls.js';
 import type { Dice } from './dice.js';
-import { Plan, type Values } from './plan.js';
-import { LENGTHS, Ties } from './ties.js';
+import { fill, Plan, type Values } from './plan.js';
+import { type Kinds, LENGTHS } from './ties.js';
 import { bitField, type Piece, piece, scalar, text, widths, withOptions } from './types.js';
 
-export class Generator extends Ties {
+type Class = Piece & { name: string };
+
+export class Generator extends Calls {
+  root(): Class {
+    return this.one({
+      record: () => this.record(2, !this.theme.inRow),
+      ...(this.dice.oneIn(this.theme.inRow ? 2 : 6) && { variants: () => this.variants(2) }),
+    });
+  }
+
   private orders(plan: Plan, mayMark = true): void {
     const { dice } = this;
-    if (dice.oneIn(3)) plan.options.push(`endian: ${dice.pick(["'little'", "'big'", "() => 'little'"])}`);
+    if (dice.oneIn(3)) plan.options.push(`endian: ${dice.pick(["'little'", "'big'", "fn(() => 'little')"])}`);
     else if (mayMark && dice.oneIn(8)) {
       const mark = plan.add(piece('u8', [], [], (values) => values.below(2)));
-      plan.options.push(`endian: (record) => (record.${mark} & 1 ? 'little' : 'big')`);
+      plan.options.push(`endian: fn((record) => (record.${mark} & 1 ? 'little' : 'big'))`);
     }
     if (dice.oneIn(4)) plan.options.push("bitOrder: 'lsb'");
   }
 
-  /** A record of at least one byte. With `last`, nothing follows it before the nearest limit. */
-  record(depth: number, last: boolean): Piece & { name: string } {
+  /**
+   * A record of at least one byte. With `last`, nothing follows it before the nearest limit. With `apart`, no field
+   * starts where it ends.
+   */
+  protected record(depth: number, last: boolean, apart = last): Class {
     const { dice } = this;
     const plan = new Plan();
     this.orders(plan);
@@ -29,6 +42,7 @@ export class Generator extends Ties {
     // Few values happen to fill a set size.
     if ((last || sized) && !plan.options.includes('size: 48') && !plan.hasPointer && dice.oneIn(3))
       this.tail(plan, depth);
+    else plan.hasRoom = apart || sized;
     const name = this.subclass(this.define(dice.oneIn(8) ? 'Stateful' : 'Struct', plan), plan);
     return { name, ...piece('struct', [name], [], (values) => plan.fill(values)) };
   }
@@ -43,14 +57,14 @@ export class Generator extends Ties {
     if (depth === 0 && dice.oneIn(3)) {
       // Its length alone has to be its length in place.
       plan.mayReachOut = false;
-      const name = plan.declare('u16({ value: (record) => record.byteLength() })');
-      plan.options.push(`size: (record) => record.${name}`);
+      const name = plan.declare('u16({ value: fn((record) => record.byteLength()) })');
+      plan.options.push(`size: fn((record) => record.${name})`);
       return;
     }
     plan.options.push(`size: ${this.link(plan)}`);
     if (!last || !dice.oneIn(4)) return;
     const gate = plan.fields.length - 1;
-    plan.options.push(`toEnd: (record) => record.f${gate} === 1`);
+    plan.options.push(`toEnd: fn((record) => record.f${gate} === 1)`);
   }
 
   /** A last field that takes what is left. */
@@ -60,7 +74,7 @@ export class Generator extends Ties {
       () => plan.add(withOptions(this.content(depth), ['toEnd: true'])),
       () => plan.add(withOptions(this.content(depth), ['toEnd: true'])),
       () => plan.add(piece('rest', [], [], (values) => values.bytes(values.below(4)))),
-      () => plan.add(withOptions(scalar(dice), ['when: (_, scope) => scope.remaining > 0'])),
+      () => plan.add(withOptions(scalar(dice), ['when: fn((_, scope) => scope.remaining > 0)'])),
     ])();
   }
 
@@ -75,7 +89,7 @@ export class Generator extends Ties {
     const replacement = piece('i8', [], [], (values) => values.below(9) - 4);
     own.fields.push(`${replaced}: ${replacement.source()}`);
     own.options.push(`omit: ['${dropped}']`);
-    plan.fillers.push((values, rolls) => Object.assign(values, { [replaced]: replacement.value(rolls) }));
+    plan.fillers.push((values) => ({ [replaced]: replacement.value(values) }));
     const name = this.define(this.define(base, middle), own);
     this.lines.push(`addGetter(${name}, '${replaced}');`);
     return name;
@@ -103,25 +117,30 @@ export class Generator extends Ties {
     return piece('struct', [this.define('Bitfield', plan)], [], (values) => plan.fill(values));
   }
 
-  private variants(depth: number): Piece {
+  private variants(depth: number): Class {
     const { dice } = this;
     const base = new Plan();
     this.orders(base);
-    base.add(scalar(dice));
+    if (dice.oneIn(2)) base.add(scalar(dice));
     const kind = base.declare('u8()');
-    if (dice.oneIn(2)) base.options.push(`size: ${this.link(base)}`);
+    const sized = dice.oneIn(3);
+    if (sized) base.options.push(`size: ${this.link(base)}`);
     const name = this.define('Struct', base);
+    this.lines.push(`${name}.prototype.hasVariants = true;`);
     const plans = ['g', 'h'].map((prefix, index) => {
       const plan = new Plan(prefix);
       if (dice.oneIn(3)) plan.add(withOptions(scalar(dice), [`after: '${kind}'`]));
       this.member(plan, depth);
+      if (dice.oneIn(3)) plan.add(scalar(dice));
+      plan.hasRoom = sized;
       this.lines.push(`variant({ ${kind}: ${index + 1} })(${this.define(name, plan)});`);
       return plan;
     });
-    return piece('struct', [name], [], (values) => {
+    const value = (values: Dice) => {
       const chosen = values.below(3);
-      return { ...base.fill(values), [kind]: chosen, ...plans[chosen - 1]?.fill(values) };
-    });
+      return fill([...base.fillers, ...(plans[chosen - 1]?.fillers ?? [])], values, { [kind]: chosen });
+    };
+    return { name, ...piece('struct', [name], [], value) };
   }
 
   private tlv(depth: number): Piece {
@@ -145,10 +164,14 @@ export class Generator extends Ties {
     this.lines.push(
       `const ${name} = Struct.define('${name}', { leaf: ${leaf.source()}, children: ${children} });`,
     );
-    const grow = (values: Dice, depth: number): Values => ({
-      leaf: leaf.value(values),
-      children: values.times(depth && values.below(3), () => grow(values, depth - 1)),
-    });
+    const grow = (values: Dice, depth: number): Values =>
+      fill(
+        [
+          (dice) => ({ leaf: leaf.value(dice) }),
+          (dice) => ({ children: dice.times(depth && dice.below(3), () => grow(dice, depth - 1)) }),
+        ],
+        values,
+      );
     return piece('struct', [name], [], (values) => grow(values, 2));
   }
 
@@ -156,36 +179,36 @@ export class Generator extends Ties {
   protected element(depth: number): Piece {
     const { dice } = this;
     if (depth === 0) return scalar(dice);
-    return dice.pick<() => Piece>([
-      () => scalar(dice),
-      () => this.record(depth - 1, false),
-      () => this.record(depth - 1, false),
-      () => this.bitfield(),
-      () => this.variants(depth - 1),
-      () => this.tlv(depth - 1),
-      () => this.tree(),
-      () => {
+    return this.one<Piece>({
+      scalar: () => scalar(dice),
+      nested: () => this.record(depth - 1, false),
+      alsoNested: () => this.record(depth - 1, false),
+      bitfield: () => this.bitfield(),
+      variants: () => this.variants(depth - 1),
+      tlv: () => this.tlv(depth - 1),
+      tree: () => this.tree(),
+      terminated: () => {
         const item = this.record(depth - 1, false);
         this.tight = true;
         return piece('array', [item.name], ['terminator: [0xfe, 0xfd]'], (values) =>
           values.times(values.below(3), () => item.value(values)),
         );
       },
-      () => {
+      until: () => {
         const item = this.element(depth - 1);
-        return piece('array', [item.source()], ['until: (_, scope) => scope.index === 1'], (values) =>
+        return piece('array', [item.source()], ['until: fn((_, scope) => scope.index === 1)'], (values) =>
           values.times(2, () => item.value(values)),
         );
       },
-      () => withOptions(this.content(depth - 1, false), [`prefix: ${dice.pick(LENGTHS)}`]),
-      () => {
+      prefixed: () => withOptions(this.content(depth - 1, false), [`prefix: ${dice.pick(LENGTHS)}`]),
+      map: () => {
         this.mapDepth++;
         const inner = this.record(depth - 1, false);
         this.mapDepth--;
-        const converters = ['decode: (record) => record.toObject()', 'encode: (values) => values'];
+        const converters = ['decode: fn((record) => record.toObject())', 'encode: fn((values) => values)'];
         return piece('map', [inner.name], converters, inner.value);
       },
-    ])();
+    });
   }
 
   protected array(depth: number, count?: number): Piece {
@@ -198,20 +221,28 @@ export class Generator extends Ties {
   /** A type that lacks only an extent. */
   protected content(depth: number, records = true): Piece {
     const { dice } = this;
-    const kinds: (() => Piece)[] = [
-      () => piece('bytes', [], [], (values) => values.bytes(values.below(5))),
-      () => piece('string', [], ...text(dice)),
-      () => this.array(depth),
-      () => {
+    const kinds: Kinds<Piece> = {
+      bytes: () => piece('bytes', [], [], (values) => values.bytes(values.below(5))),
+      string: () => piece('string', [], ...text(dice)),
+      array: () => this.array(depth),
+      transform: () => {
         const inner = depth > 0 ? this.record(depth - 1, true) : scalar(dice);
         const [decode, encode] = dice.pick([
           ['invert', 'invert'],
           ['unframe', 'frame'],
         ]);
-        return piece('transform', [inner.source()], [`decode: ${decode}`, `encode: ${encode}`], inner.value);
+        return piece(
+          'transform',
+          [inner.source()],
+          [`decode: fn(${decode})`, `encode: fn(${encode})`],
+          inner.value,
+        );
       },
-    ];
-    if (depth > 0 && records) kinds.push(() => this.record(depth - 1, true));
-    return dice.pick(kinds)();
+    };
+    if (depth > 0 && records) {
+      kinds.limited = () => this.record(depth - 1, true);
+      kinds.variants = () => this.variants(depth - 1);
+    }
+    return this.one(kinds);
   }
 }

@@ -3,7 +3,18 @@ import type { RecordClass } from '../support/round-trip.js';
 import { Dice } from './dice.js';
 import { Generator } from './layouts.js';
 import type { Values } from './plan.js';
+import type { Theme } from './ties.js';
 import { type Piece, PRELUDE } from './types.js';
+
+export type Callback = (...args: unknown[]) => unknown;
+
+/** What makes a twin of a class differ from it. */
+interface Twist {
+  /** Replaces each function in the declaration. */
+  fn?(callback: Callback): Callback;
+  /** Further fields, wherever the class itself would leave their bytes unread. */
+  spare?: object;
+}
 
 /** A random class, with what the properties need to know about it. */
 export class Specimen {
@@ -11,23 +22,24 @@ export class Specimen {
   readonly tight: boolean;
   readonly pointers: boolean;
   readonly embeds: boolean;
+  readonly placed: boolean;
   private readonly root: Piece;
 
-  constructor(rolls: readonly number[]) {
-    const generator = new Generator(new Dice(rolls));
-    const root = generator.record(2, true);
+  constructor(rolls: readonly number[], theme: Theme) {
+    const generator = new Generator(new Dice(rolls), theme);
+    const root = generator.root();
     this.root = root;
     this.source = `${generator.lines.join('\n')}\nreturn ${root.name};`;
     this.tight = generator.tight;
     this.pointers = generator.pointers;
     this.embeds = generator.embeds;
+    this.placed = generator.placed;
   }
 
   /** Gives `undefined` if a class has got more fields than its set size holds. */
-  declare(): RecordClass | undefined {
-    const type = new Function(...Object.keys(wirestruct), PRELUDE + this.source)(
-      ...Object.values(wirestruct),
-    );
+  declare({ fn = (callback) => callback, spare = {} }: Twist = {}): RecordClass | undefined {
+    const names = { ...wirestruct, fn, spare };
+    const type = new Function(...Object.keys(names), PRELUDE + this.source)(...Object.values(names));
     try {
       return type.fields && type;
     } catch (error) {

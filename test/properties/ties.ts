@@ -4,7 +4,18 @@ import { bitField, integer, type Piece, piece, scalar, widths, withOptions } fro
 
 export const LENGTHS = ['u16()', "u32({ endian: 'little' })", 'uleb128()', 'u64()', 'bits(16)', 'i16()'];
 
-const WORD = 'choice((_, scope) => scope.index > 0, { true: u64(), false: u32() })';
+const WORD = 'choice(fn((_, scope) => scope.index > 0), { true: u64(), false: u32() })';
+
+/** Ways to make something, by name. */
+export type Kinds<Made> = Record<string, () => Made>;
+
+/** Steers the classes towards what a property is about. */
+export interface Theme {
+  /** Kinds of members, elements and content that get half of the picks in which they take part. */
+  favours?: string[];
+  /** Whether a record has to end by itself, and mean the same at any offset. */
+  inRow?: boolean;
+}
 
 /** Adds fields that depend on other fields. */
 export abstract class Ties {
@@ -14,23 +25,37 @@ export abstract class Ties {
   pointers = false;
   /** Whether a record stands in place of bytes, which reading does not give back. */
   embeds = false;
+  /** Whether a function makes bytes depend on their absolute offset. */
+  placed = false;
   /** Above 0 inside a map, where `scope.field` does not work. */
   protected mapDepth = 0;
   protected classCount = 0;
 
-  constructor(protected readonly dice: Dice) {}
+  constructor(
+    protected readonly dice: Dice,
+    protected readonly theme: Theme,
+  ) {}
+
+  protected one<Made>(kinds: Kinds<Made>): Made {
+    const names = Object.keys(kinds);
+    const favoured = names.filter((name) => this.theme.favours?.includes(name));
+    return kinds[this.dice.pick(favoured.length > 0 && this.dice.oneIn(2) ? favoured : names)]();
+  }
 
   protected define(base: string, plan: Plan): string {
     const name = `C${this.classCount++}`;
     const groups = plan.groups.length > 0 ? [`groups: { ${plan.groups.join(', ')} }`] : [];
     const layout = [...plan.options, ...groups].join(', ');
+    const fields = [...plan.fields, ...(plan.hasRoom ? ['...spare'] : [])].join(', ');
     this.lines.push(
-      `const ${name} = ${base}.define('${name}', { ${plan.fields.join(', ')} }, { ${layout} });`,
+      `const ${name} = ${base}.define('${name}', { ${fields} }, { ${layout} });`,
+      ...plan.sequels.map((sequel) => sequel(name)),
     );
     return name;
   }
 
   protected abstract element(depth: number): Piece;
+  protected abstract record(depth: number, last: boolean, apart?: boolean): Piece;
   protected abstract content(depth: number): Piece;
   protected abstract array(depth: number, count?: number): Piece;
 
@@ -55,60 +80,67 @@ export abstract class Ties {
   }
 
   protected member(plan: Plan, depth: number): void {
+    this.one(this.members(plan, depth));
+  }
+
+  protected members(plan: Plan, depth: number): Kinds<unknown> {
     const { dice } = this;
-    dice.pick<() => unknown>([
-      () => plan.add(this.element(depth)),
-      () => plan.add(this.element(depth)),
-      () => plan.add(withOptions(this.content(depth), [this.extent(plan)])),
-      () => plan.add(withOptions(this.content(depth), [this.extent(plan)])),
-      () => plan.add(withOptions(this.array(depth), [`count: '${plan.declare(dice.pick(LENGTHS))}'`])),
-      () => plan.add(withOptions(this.array(depth, 2), ['count: 2'])),
-      () => {
+    const element = () => plan.add(this.element(depth));
+    const content = () => plan.add(withOptions(this.content(depth), [this.extent(plan)]));
+    return {
+      element,
+      anotherElement: element,
+      content,
+      moreContent: content,
+      counted: () =>
+        plan.add(withOptions(this.array(depth), [`count: '${plan.declare(dice.pick(LENGTHS))}'`])),
+      pair: () => plan.add(withOptions(this.array(depth, 2), ['count: 2'])),
+      bits: () => {
         const group = dice.oneIn(2) ? [`group: '${plan.prefix}run${plan.fields.length}'`] : [];
         for (const width of widths(dice, dice.pick([8, 16, 72])))
           plan.add(withOptions(bitField(dice, width), group));
       },
-      () => this.optional(plan, depth),
-      () => this.choice(plan, depth),
-      () => this.byFunction(plan),
-      () => this.byScope(plan),
-      () => this.padded(plan),
-      () => this.embedded(plan, depth),
-      () => plan.add(withOptions(this.array(depth), [`lengthPrefix: ${dice.pick(LENGTHS)}`])),
-      () => plan.declare("u8({ hidden: true, const: 9, doc: 'a mark' })"),
-      () => {
+      optional: () => this.optional(plan, depth),
+      choice: () => this.choice(plan, depth),
+      padded: () => this.padded(plan),
+      slot: () => this.slot(plan, depth),
+      embedded: () => this.embedded(plan, depth),
+      measured: () => plan.add(withOptions(this.array(depth), [`lengthPrefix: ${dice.pick(LENGTHS)}`])),
+      mark: () => plan.declare("u8({ hidden: true, const: 9, doc: 'a mark' })"),
+      skippedBits: () => {
         plan.add(bitField(dice, 3));
         plan.add(withOptions(bitField(dice, 2), ['skip: 3 / 8']));
       },
-      () => this.group(plan, depth),
-      () => this.checksum(plan),
-      () => this.pointer(plan, depth),
-      () => {
+      group: () => this.group(plan, depth),
+      checksum: () => this.checksum(plan),
+      pointer: () => this.pointer(plan, depth),
+      moved: () => {
         const move = dice.pick([
           () => 'skip: 2',
           () => 'align: 4',
-          () => `skip: ${dice.pick(['2', '() => 1'])}, align: 2`,
-          () => `align: () => 3, base: '${plan.mayReachOut ? dice.pick(['parent', 'root']) : 'record'}'`,
+          () => `skip: ${dice.pick(['2', 'fn(() => 1)'])}, align: 2`,
+          () => `align: fn(() => 3), base: '${plan.mayReachOut ? dice.pick(['parent', 'root']) : 'record'}'`,
           () => `skip: ${this.link(plan)}`,
           () => `startAt: ${this.link(plan)}`,
         ]);
         plan.add(withOptions(this.element(depth), [move()]));
       },
-      () =>
+      aliased: () =>
         plan.add(
           withOptions(scalar(dice), [`alias: '${plan.prefix}also${plan.fields.length}'`, "tag: 'tagged'"]),
         ),
-    ])();
+    };
   }
 
   private optional(plan: Plan, depth: number): void {
-    const gate = plan.add(piece('u8', [], [], (values) => values.below(4)));
+    const gate = plan.declare('u8()');
     const inner = this.dice.oneIn(3)
       ? withOptions(this.content(depth), [this.extent(plan)])
       : this.element(depth);
-    const name = plan.declare(inner.source(`when: (record) => record.${gate} & 1`));
-    plan.fillers.push((values, dice) => {
-      if ((values[gate] as number) & 1) values[name] = inner.value(dice);
+    const name = plan.declare(inner.source(`when: fn((record) => record.${gate} & 1)`));
+    plan.fillers.push((dice) => {
+      const flags = dice.below(4);
+      return { [gate]: flags, [name]: flags & 1 ? inner.value(dice) : undefined };
     });
   }
 
@@ -116,41 +148,29 @@ export abstract class Ties {
     const { dice } = this;
     const cases = dice.times(3, () => this.element(depth));
     const hasDefault = dice.oneIn(2);
-    const kind = plan.add(piece('u8', [], [], (values) => values.below(hasDefault ? 3 : 2)));
-    const selector = dice.oneIn(3) ? `(record) => record.${kind}` : `'${kind}'`;
+    const kind = plan.declare('u8()');
+    const selector = dice.oneIn(3) ? `fn((record) => record.${kind})` : `'${kind}'`;
     const options = [
       ...(hasDefault ? [`default: ${cases[2].source()}`] : []),
       ...(dice.oneIn(3) ? [this.extent(plan)] : []),
     ];
     const table = `{ 0: ${cases[0].source()}, 1: ${cases[1].source()} }`;
     const name = plan.declare(`choice(${selector}, ${table}, { ${options.join(', ')} })`);
-    plan.fillers.push((values, rolls) =>
-      Object.assign(values, { [name]: cases[values[kind] as number].value(rolls) }),
-    );
+    plan.fillers.push((values) => {
+      const chosen = values.below(hasDefault ? 3 : 2);
+      return { [kind]: chosen, [name]: cases[chosen].value(values) };
+    });
   }
 
-  private byFunction(plan: Plan): void {
-    const data = `${plan.prefix}${plan.fields.length + 1}`;
-    const length = plan.declare(`u8({ value: (record) => record.${data}.length + 1 })`);
-    const option = `${this.dice.pick(['length', 'count'])}: (record) => record.${length} - 1`;
-    plan.add(piece('array', ['u8()'], [option], (values) => [...values.bytes(values.below(4))]));
-  }
-
-  /** Lengths that a function finds in the surroundings. */
-  private byScope(plan: Plan): void {
-    const count = plan.add(piece('u8', [], [], (values) => values.below(3)));
-    const inner = new Plan('p');
-    const byRef = this.mapDepth === 0 && this.dice.oneIn(2);
-    const source = byRef ? `scope.field().parent.field('${count}').value` : `scope.parent.${count}`;
-    inner.declare(`bytes({ length: (_, scope) => ${source} & 3 })`);
-    const name = plan.declare(this.define('Struct', inner));
-    plan.fillers.push((values, dice) =>
-      Object.assign(values, { [name]: { p0: dice.bytes(values[count] as number) } }),
-    );
+  /** A set number of bytes, with something of any size in them. */
+  private slot(plan: Plan, depth: number): void {
+    this.tight = true;
+    const inner = this.dice.oneIn(3) ? this.element(depth) : this.record(Math.max(depth - 1, 0), false, true);
+    plan.add(piece('struct', [inner.source()], ['length: 64'], inner.value));
   }
 
   private padded(plan: Plan): void {
-    const pad = this.dice.pick(['true', '(count) => new Uint8Array(count).fill(1)']);
+    const pad = this.dice.pick(['true', 'fn((count) => new Uint8Array(count).fill(1))']);
     const length = `length: from('${plan.declare('u8()')}', { scale: 4, pad: ${pad} })`;
     const inner = new Plan('w');
     inner.add(scalar(this.dice));
@@ -161,9 +181,10 @@ export abstract class Ties {
   private embedded(plan: Plan, depth: number): void {
     const inner = new Plan('e');
     inner.declare('u16({ checksum: { algorithm: internetChecksum } })');
-    inner.declare(`u8({ default: () => ${depth} })`);
+    inner.declare(`u8({ default: fn(() => ${depth}) })`);
     this.embeds = true;
-    plan.declare(`bytes({ prefix: uleb128(), default: () => ${this.define('Struct', inner)}.create() })`);
+    const make = `(_, { context }) => ${this.define('Struct', inner)}.create({}, { context })`;
+    plan.declare(`bytes({ prefix: uleb128(), default: fn(${make}) })`);
   }
 
   private group(plan: Plan, depth: number): void {
@@ -189,23 +210,36 @@ export abstract class Ties {
     const none = dice.oneIn(5) ? ', none: 0' : '';
     plan.hasChecksum ||= whole;
     plan.declare(
-      `${type}({ checksum: { algorithm: ${algorithm}, verify: ${dice.oneIn(2)}${over}${none} } })`,
+      `${type}({ checksum: { algorithm: fn(${algorithm}), verify: ${dice.oneIn(2)}${over}${none} } })`,
     );
   }
 
-  private pointer(plan: Plan, depth: number): void {
+  /** Adds a pointer, and gives the options of its target. */
+  protected target(plan: Plan): string[] {
     const { dice } = this;
-    if (!plan.mayReachOut) return;
     this.pointers = true;
     plan.hasPointer = true;
     const base = this.mapDepth > 0 ? 'record' : dice.pick(['record', 'record', 'parent', 'root']);
-    const at = `'${plan.declare(dice.pick(LENGTHS))}'`;
-    plan.add(
-      withOptions(dice.oneIn(8) ? bitField(dice, 11) : this.element(depth), [
-        `at: ${at}`,
-        `base: '${base}'`,
-        ...(dice.oneIn(4) ? ['align: 4'] : []),
-      ]),
-    );
+    const at = plan.declare(dice.pick(LENGTHS));
+    return [`at: '${at}'`, `base: '${base}'`, ...(dice.oneIn(4) ? ['align: 4'] : [])];
+  }
+
+  private pointer(plan: Plan, depth: number): void {
+    if (!plan.mayReachOut) return;
+    const options = this.target(plan);
+    const element = () => this.element(depth);
+    const content = () => withOptions(this.content(depth), [this.extent(plan)]);
+    const record = () => (depth > 0 ? this.record(depth - 1, false, true) : element());
+    const kinds = [
+      element,
+      element,
+      element,
+      content,
+      content,
+      content,
+      record,
+      () => bitField(this.dice, 11),
+    ];
+    plan.add(withOptions(this.dice.pick(kinds)(), options));
   }
 }

@@ -72,19 +72,19 @@ export function text(dice: Dice): [options: string[], value: Piece['value']] {
   ];
 }
 
-/** What the sources below call by name. */
+/** What the sources call by name. They also get `fn`, which every function of theirs goes through. */
 export const PRELUDE = `
 const bcd = defineType({
   name: 'bcd',
-  read(input) { const byte = input.byte(); return ((byte >> 4) % 10) * 10 + (byte & 15) % 10; },
-  write(output, value) { output.byte((Math.floor(value / 10) << 4) | (value % 10)); },
+  read: fn((input) => { const byte = input.byte(); return ((byte >> 4) % 10) * 10 + (byte & 15) % 10; }),
+  write: fn((output, value) => output.byte((Math.floor(value / 10) << 4) | (value % 10))),
   default: 0,
 });
 const word = u16();
 const pair = defineType({
   name: 'pair',
-  read: (input) => [input.read(word), input.byte()],
-  write(output, [a, b]) { output.write(word, a); output.byte(b); },
+  read: fn((input) => [input.read(word), input.byte()]),
+  write: fn((output, [a, b]) => { output.write(word, a); output.byte(b); }),
   default: () => [0, 0],
 });
 const digit = defineType({
@@ -102,6 +102,18 @@ function addGetter(type, name) {
   Object.defineProperty(type.prototype, 'twice', descriptor);
   computed()(type.prototype, 'twice', descriptor);
 }
+function addAccessor(type, name, parts) {
+  const descriptor = {
+    get() { return parts.reduce((sum, [part, width]) => (sum << width) | this[part], 0); },
+    set(value) {
+      for (const [part, width] of parts.toReversed()) { this[part] = value % (1 << width); value >>= width; }
+    },
+    configurable: true,
+  };
+  Object.defineProperty(type.prototype, name, descriptor);
+  computed()(type.prototype, name, descriptor);
+}
+const mask = (bytes, { scope }) => bytes.map((byte) => byte ^ scope.offset);
 const invert = (bytes) => bytes.map((byte) => ~byte);
 const unframe = (bytes) => bytes.subarray(1);
 const frame = (bytes) => Uint8Array.of(7, ...bytes);
@@ -118,16 +130,16 @@ const SCALARS: ((dice: Dice) => Piece)[] = [
     return piece(name, [], [], () => address);
   },
   () => piece('u8', [], ['enum: { low: 0, high: 2 }'], (values) => values.below(4)),
-  () => piece('u8', [], ['check: (value) => value !== 3'], (values) => values.below(3)),
+  () => piece('u8', [], ['check: fn((value) => value !== 3)'], (values) => values.below(3)),
   () => piece('u16', [], ['const: 0x0102'], () => 0x0102),
   () =>
-    piece('u8', [], ['normalize: (input) => (input > 0 ? input & 0x7f : input)'], (values) =>
+    piece('u8', [], ['normalize: fn((input) => (input > 0 ? input & 0x7f : input))'], (values) =>
       values.below(128),
     ),
   () => piece('bytes', [], ['const: [1, 2]'], () => Uint8Array.of(1, 2)),
   () => piece('u8', [], ['default: 5'], (values) => values.byte()),
   () =>
-    piece('map', ['u8()'], ['decode: (raw) => raw >> 1', 'encode: (half) => half * 2'], (values) =>
+    piece('map', ['u8()'], ['decode: fn((raw) => raw >> 1)', 'encode: fn((half) => half * 2)'], (values) =>
       values.below(128),
     ),
   () => piece('map', ['u16()'], ['decode: String', 'encode: Number'], (values) => String(values.byte())),
@@ -147,7 +159,7 @@ const SCALARS: ((dice: Dice) => Piece)[] = [
     return piece('cstring', [], [...options, ...dice.pick([[], ['length: 14'], ['maxLength: 14']])], value);
   },
   () =>
-    piece('array', ['u8()'], ['until: (item) => item > 9'], (values) => [
+    piece('array', ['u8()'], ['until: fn((item) => item > 9)'], (values) => [
       ...values.times(values.below(3), () => values.below(10)),
       10,
     ]),
