@@ -139,9 +139,11 @@ class Splitter {
     try {
       return { json: JSON.parse(text), line: this.startLine };
     } catch (error) {
-      const [reason, position = 0] = (error as Error).message.split(/(?: in JSON)? at position (\d+).*/);
-      const line = this.startLine + lineBreaksIn(text, Number(position));
-      throw new Error(`line ${line}: this is not JSON: ${reason.replace(/, (\.\.\.)?".*/s, '')}`);
+      const [reason, position] = (error as Error).message.split(/(?: in JSON)? at position (\d+).*/);
+      const line = this.startLine + lineBreaksIn(text, Number(position ?? 0));
+      // Node gives no position for an unexpected token.
+      const where = position === undefined && text.includes('\n') ? ' in the object that starts here' : '';
+      throw new Error(`line ${line}: this is not JSON: ${reason.replace(/, (\.\.\.)?".*/s, '')}${where}`);
     }
   }
 }

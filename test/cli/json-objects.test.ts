@@ -58,6 +58,7 @@ test.for([
   ['{}\n{"a":\n1', 'line 2: the JSON ends inside this object'],
   ['{"a": "b}\n{}', 'line 1: a string in the JSON has no closing quote'],
   ['{}\n{\n"a": 1,\n}', 'line 4: this is not JSON'],
+  ['{}\n{\n"a": NaN}', "line 2: this is not JSON: Unexpected token 'N' in the object that starts here"],
   [Buffer.from('{"a": "é"}', 'latin1'), 'not valid UTF-8'],
   [Buffer.from('fffe00007b000000', 'hex'), 'UTF-32'],
 ] as const)('%j is refused', ([input, message]) => expect(read(input)).rejects.toThrow(message));
