@@ -27,6 +27,10 @@ interface OddText {
   readonly bytes: Uint8Array;
 }
 
+/** For a refusal that may be the platform's doing and not the data's. */
+const caveat = ({ missing }: Encoding): string =>
+  missing ? ` as this platform has it, without ${missing}` : '';
+
 export class StringCodec extends ExtendedCodec {
   private readonly nul: Uint8Array;
 
@@ -50,7 +54,7 @@ export class StringCodec extends ExtendedCodec {
     if (text === undefined) {
       throw new Fault(
         'encoding',
-        `the bytes are not ${this.encoding.name}; set its encoding, or invalid: 'replace'`,
+        `the bytes are not ${this.encoding.name}${caveat(this.encoding)}; set its encoding, or invalid: 'replace'`,
       );
     }
     if (this.isOdd(text, window, at, end, at + size)) {
@@ -90,6 +94,7 @@ export class StringCodec extends ExtendedCodec {
     const odd = writer.kept<OddText>(this);
     const { length } = this.extent;
     const size = this.filling && length && !length.link ? length.get(writer) : undefined;
+    if (size !== undefined && length?.callback) writer.countFilling(size - value.length);
     const usable = odd?.text === value && (size === undefined || size === odd.bytes.length);
     this.extent.put(writer, usable ? odd.bytes : this.encode(value, size), this.name);
   }
@@ -100,7 +105,7 @@ export class StringCodec extends ExtendedCodec {
     const bytes = encoding.encode(text, this.replace);
     if (!bytes) {
       const culprit = [...text].find((character) => !encoding.encode(character, false)) ?? text;
-      throw new Fault('encoding', `${encoding.name} cannot hold ${quote(culprit)}`);
+      throw new Fault('encoding', `${encoding.name} cannot hold ${quote(culprit)}${caveat(encoding)}`);
     }
     if (!filling) return bytes;
     if (this.textEnd(bytes, 0, bytes.length) !== bytes.length) {
