@@ -1,11 +1,12 @@
 // Each class gets `function (b, p, e, parent, room, c)`, which gives the record and leaves its end in `end`,
 // unless the caller knows it. Every record and every user's function may overwrite `end`, so it is set last.
 // `parent` is its `Home`, and `room` is how many more levels may nest.
-import { allParts } from '../struct/codec.js';
+import { allParts, type Codec } from '../struct/codec.js';
 import type { Checksum, Field, Layout, Run, Variants } from '../struct/layout.js';
 import { measureLayout } from '../struct/measure.js';
 import { markUnverified, setParent, setPinned } from '../struct/notes.js';
 import { same } from '../struct/values.js';
+import { hasPointers, Pointed } from '../types/pointed.js';
 import { clearFields } from '../walk/bitfields.js';
 import { readRecord } from '../walk/read-record.js';
 import { type Code, join, js } from './code.js';
@@ -141,7 +142,11 @@ function readField(body: ReadBody, field: Field): void {
 /** A variant reads the record again from its start, which is cheap as long as what came before is flat. */
 function chooseVariant(body: ReadBody, { at, choices }: Variants, limited: boolean): void {
   const before = body.layout.fields.slice(0, at).flatMap((field) => allParts(field.codec));
-  if (before.some((part) => part.isRecord && part.measure().fixed === undefined)) throw NO_TEMPLATE;
+  const isFlat = (part: Codec): boolean =>
+    part.isRecord
+      ? part.measure().fixed !== undefined && !hasPointers(part.nested() as Layout)
+      : !(part instanceof Pointed);
+  if (!before.every(isFlat)) throw NO_TEMPLATE;
   for (const { layout, match } of choices) {
     const tests = match.map(
       ([name, value]) =>

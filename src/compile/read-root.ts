@@ -76,11 +76,12 @@ function cursorFor(
   return reader;
 }
 
-/** A function like `read` that also ends the record as the walker does, after its furthest target. */
-function withTargets(unit: Unit, read: Code): Code {
+/** A function like `read` that also ends the record as the walker does, where that has anything to keep. */
+function withEnd(unit: Unit, read: Code): Code {
   const name = unit.name('read');
   unit.add(js`function ${name}(b, p, e, parent, room, c) {
     const r = ${read}(b, p, e, parent, room, c);
+    if (!${unit.hasPointers} && !c.sawEnd) return r;
     // Pointers that multiply the input count against a limit, which the walker keeps.
     if (c.followed > e) ${unit.giveUp}
     c.moveTo(end, e, false, room);
@@ -95,7 +96,7 @@ function withTargets(unit: Unit, read: Code): Code {
 export function buildReader(layout: Layout, little: boolean): CompiledReader {
   return build(layout, (unit) => {
     const sequence = readerFor(unit, layout, little, false, true);
-    const read = unit.hasPointers ? withTargets(unit, sequence) : sequence;
+    const read = unit.hasCursor ? withEnd(unit, sequence) : sequence;
     const ancestry = unit.isDirect ? unit.ref(new Ancestry(layout)) : undefined;
     const cursor = (start: Code, args: Code): Code => {
       if (unit.hasCursor) return js`${unit.ref(cursorFor)}(b, ${start}, ${args})`;

@@ -139,10 +139,10 @@ function readTarget(codec: Pointed, body: ReadBody): Code {
     js`Math.floor(${body.ref(findBase)}(c, ${codec.base}).start) - c.origin + ${offset}`,
   );
   body.giveUpIf(js`${from} > e || c.followed > e`);
-  body.emit(js`c.space.host(c.origin + ${from}); p = ${asIndex(from)};`);
+  body.emit(js`p = ${asIndex(from)};`);
   const value = readValue(codec.inner, body);
   body.align();
-  body.emit(js`${body.ref(codec)}.noteTarget(c, ${offset}, p - ${from}, p);
+  body.emit(js`${body.ref(codec)}.noteTarget(c, ${offset}, ${from}, p);
     c.followed += Math.max(p - ${from}, 1); p = ${resume};`);
   return value;
 }

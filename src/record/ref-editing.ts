@@ -12,6 +12,7 @@ import { defaultOf } from '../walk/build-record.js';
 import type { Refer } from '../walk/cursor.js';
 import { settle, writeError } from '../walk/write-root.js';
 import { scratchWriter, VALUE_FAULTS } from '../walk/writer.js';
+import { complete } from './completing.js';
 import { assign, checkClaims, type Editor, edit } from './editing.js';
 
 /** A field of a record, or an item inside that field. */
@@ -37,10 +38,17 @@ export function fromRoot(root: FieldRef, owner: FieldRef, change: () => void): v
 }
 
 /** Writes the changed record, and throws a fault only if it lies in one of these fields. */
-function finish(record: Values, { changes, draft }: Editor, names: readonly string[], refer: Refer): void {
-  const { fault } = settle(record, { recompute: 'all', changes, draft, refer });
-  if (fault && names.includes(fault.keys[0] as string))
-    throw writeError(layoutOfRecord(record), fault.fault, fault.keys);
+function finish(record: Values, editor: Editor, names: readonly string[], refer: Refer): void {
+  const { changes, draft } = editor;
+  complete(
+    record,
+    editor,
+    (outer, use) => use(settle(outer, { recompute: 'all', changes, draft, refer })),
+    ({ fault }) => {
+      if (fault && names.includes(fault.keys[0] as string))
+        throw writeError(layoutOfRecord(record), fault.fault, fault.keys);
+    },
+  );
 }
 
 export function setFields(record: Values, values: unknown, refer: Refer): void {

@@ -18,6 +18,7 @@ import { relink, same } from '../struct/values.js';
 import type { ValueOf } from '../types/options.js';
 import { rootJSON } from '../walk/record-json.js';
 import { writeError } from '../walk/write-root.js';
+import { complete } from './completing.js';
 import { clone, create, encode, fromJSON, toPlain } from './create.js';
 import {
   type CheckedShape,
@@ -64,10 +65,12 @@ export type StructClass<Instance = Struct> = Constructor<Instance> &
 const valuesOf = (record: Struct): Values => record as unknown as Values;
 
 /** Derives and checks a record that has just been changed. */
-function complete(record: Values, { changes, draft }: Editor): void {
-  withBytes(
+function finish(record: Values, editor: Editor): void {
+  const { changes, draft } = editor;
+  complete(
     record,
-    { recompute: 'all', changes, draft },
+    editor,
+    (outer, use) => withBytes(outer, { recompute: 'all', changes, draft }, use),
     (writer) => writer.missedOutside || throwFault(record, writer),
   );
 }
@@ -267,14 +270,14 @@ export class Struct {
   // Through `Readonly`, `Own` is a concrete type even in a subclass's own methods, where `this` is not.
   assign<Own>(this: Readonly<Own>, values: NoInfer<Init<Own>>): this;
   assign(values: unknown): this {
-    assign(valuesOf(this), values, (editor) => complete(valuesOf(this), editor));
+    assign(valuesOf(this), values, (editor) => finish(valuesOf(this), editor));
     return this;
   }
 
   /** Stores in the derived fields what writing would give them. */
   recompute(): this {
     relink(this);
-    edit(valuesOf(this), (editor) => complete(valuesOf(this), editor));
+    edit(valuesOf(this), (editor) => finish(valuesOf(this), editor));
     return this;
   }
 

@@ -3,9 +3,10 @@ import { type Codec, type Measure, Wrapper } from '../struct/codec.js';
 import type { Link } from '../struct/link.js';
 import { isRecord } from '../struct/metadata.js';
 import { keep, kept, type Values } from '../struct/notes.js';
-import { same } from '../struct/values.js';
+import { isList, same } from '../struct/values.js';
 import type { Reader } from '../walk/reader.js';
-import { closeRegion, enterRegion, leaveRegion, OpenRegion, type Slack } from '../walk/regions.js';
+import { closeRegion, enterRegion, leaveRegion, OpenRegion } from '../walk/regions.js';
+import type { Slack } from '../walk/slack.js';
 import type { Writer } from '../walk/writer.js';
 import { EXTENT_OPTIONS, Extent } from './extent.js';
 import { codecOf, fieldType } from './field-type.js';
@@ -55,7 +56,10 @@ export class Limited extends Wrapper {
     if (!this.everKept) return undefined;
     if (isRecord(value)) return kept(value, SLACK);
     const odd = writer.kept<{ value: unknown; slack: Slack }>(this);
-    return odd && same(odd.value, value) ? odd.slack : undefined;
+    // A list that is changed in place keeps it, and so does one that is replaced.
+    return odd && (isList(value) || odd.slack.places.length > 0 || same(odd.value, value))
+      ? odd.slack
+      : undefined;
   }
 
   override measure(): Measure {

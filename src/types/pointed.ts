@@ -6,16 +6,13 @@ import type { Layout } from '../struct/layout.js';
 import type { Link } from '../struct/link.js';
 import type { Values } from '../struct/notes.js';
 import { reachableCodecs } from '../struct/reachable.js';
-import type { Target } from '../walk/placement.js';
+import type { Pointer, Target } from '../walk/placement.js';
 import type { Reader } from '../walk/reader.js';
-import { RELAYOUT, type Writer } from '../walk/writer.js';
+import type { Place } from '../walk/slack.js';
+import type { Region } from '../walk/slots.js';
+import type { Writer } from '../walk/writer.js';
 import { type Base, baseOption, findBase } from './base.js';
 import { alignOption, toMultiple } from './moved.js';
-
-interface Place {
-  readonly offset: number;
-  readonly size: number;
-}
 
 /** No `Uint8Array` reaches this far on every platform. */
 const FURTHEST = 2 ** 31;
@@ -41,8 +38,6 @@ export class Pointed extends Wrapper {
     const offset = this.at.get(reader);
     if (start + offset > Number.MAX_SAFE_INTEGER) throw new Fault('range', 'its offset is past 2^53');
     const { pos, region, made } = reader;
-    around.host(Math.floor(start) + offset);
-    sized?.host(Math.floor(start) + offset);
     reader.setRegion(around);
     const from = Math.floor(start) - reader.origin + offset;
     reader.pos = from;
@@ -51,7 +46,7 @@ export class Pointed extends Wrapper {
     const value = this.inner.read(reader);
     const size = Math.ceil(reader.pos - from);
     reader.slot.to = reader.offset;
-    this.noteTarget(reader, offset, size, reader.pos);
+    this.noteTarget(reader, offset, from, reader.pos, around, sized);
     reader.pos = pos;
     reader.setRegion(region);
     reader.readAgain(size, 1 + reader.made - made, 'pointers');
@@ -60,9 +55,28 @@ export class Pointed extends Wrapper {
   }
 
   /** Remembers where a target lay, for writing it back there. */
-  noteTarget(reader: Reader, offset: number, size: number, end: number): void {
-    reader.reach = Math.max(reader.reach, end);
-    if (this.at.link) reader.keep(this, { offset, size } satisfies Place);
+  noteTarget(
+    reader: Reader,
+    offset: number,
+    from: number,
+    to: number,
+    around?: Region,
+    sized?: Region,
+  ): void {
+    const space = reader.space as Region;
+    const { lsb } = reader.frame.layout;
+    const place: Place = {
+      start: reader.origin + from,
+      size: to - from,
+      lsb,
+      offset,
+      around: around ?? space,
+      sized,
+    };
+    space.places ??= [];
+    space.places.push(place);
+    reader.reach = Math.max(reader.reach, to);
+    if (this.at.link) reader.keep(this, place);
   }
 
   override write(writer: Writer, value: unknown): void {
@@ -72,43 +86,49 @@ export class Pointed extends Wrapper {
   /** Lays out what `writeTarget` writes. */
   place(writer: Writer, writeTarget: () => void): void {
     const { at } = this;
-    const base = findBase(writer, this.base);
-    const start = Math.floor(base.start);
+    const { placement } = writer;
+    const { start: baseStart, around, sized } = findBase(writer, this.base);
+    const start = Math.floor(baseStart);
     const derived = at.link !== undefined && !writer.isHeld(at.link);
-    const place = derived && writer.job.keepPlaces ? writer.kept<Place>(this) : undefined;
-    if (derived && writer.job.keepPlaces && !place) throw RELAYOUT;
-    const floats = derived && !place;
-    const offset = place?.offset ?? (floats ? (writer.attempt(() => at.get(writer)) ?? 0) : at.get(writer));
-    if (!floats && offset >= FURTHEST)
+    const offset = derived ? (writer.attempt(() => at.get(writer)) ?? 0) : at.get(writer);
+    if (!derived && offset >= FURTHEST)
       throw new Fault('range', `offset ${offset} is too far away to write anything at`);
-    base.around.host(start + offset);
-    base.sized?.host(start + offset);
-    // A size that is derived grows to take in the targets; one that is given cannot.
-    const region = base.sized?.grows ? base.sized : base.around;
+    if (!derived && at.fixed === undefined)
+      writer.countFilling(start + offset - Math.max(placement.reach, writer.offset));
+    around.hosts = true;
+    if (sized) sized.hosts = true;
     const target: Target = {
-      region,
+      // A size that is derived grows to take in the targets; one that is given cannot.
+      region: sized?.grows ? sized : around,
       keys: writer.keys(),
       offset: start + offset,
-      place: undefined,
+      pointer: derived ? this.pointer(writer, start) : undefined,
+      place: writer.kept<Place>(this),
+      stays: false,
+      settled: false,
       bytes: NO_BYTES,
       lastBits: 0xff,
       greedy: false,
       gaps: [],
     };
-    if (floats) target.place = this.placer(writer, start);
     this.writeAside(writer, target, writeTarget);
-    if (!place) return;
-    if (place.size !== target.bytes.length) throw RELAYOUT;
-    at.put(writer, offset);
+    if (target.greedy) around.readsToEnd(target);
+    if (!derived) placement.reach = Math.max(placement.reach, target.offset + target.bytes.length);
   }
 
-  private placer(writer: Writer, start: number): (free: number) => number {
+  private pointer(writer: Writer, start: number): Pointer {
     const align = this.align?.get(writer) ?? 1;
-    const point = writer.later((offset: number) => this.at.put(writer, offset));
-    return (free) => {
-      const offset = this.at.atLeast(free - start + toMultiple(free - start, align));
-      point(offset);
-      return start + offset;
+    const nextFrom = (free: number): number => {
+      const least = Math.max(0, free - start);
+      return start + this.at.atLeast(least + toMultiple(least, align));
+    };
+    const link = this.at.link as Link;
+    return {
+      owner: link.owner(writer.frame.record),
+      name: link.name,
+      nextFrom,
+      reaches: (offset, read) => offset - start === read.offset || nextFrom(offset) === offset,
+      point: writer.later((offset: number) => this.at.put(writer, offset - start)),
     };
   }
 

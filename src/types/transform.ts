@@ -6,7 +6,8 @@ import type { Link } from '../struct/link.js';
 import type { Scope } from '../struct/scope.js';
 import type { Cursor } from '../walk/cursor.js';
 import type { Reader } from '../walk/reader.js';
-import { closeSpace, OpenRegion, type Slack, takeSlack } from '../walk/regions.js';
+import { closeSpace, OpenRegion } from '../walk/regions.js';
+import { type Slack, takeSlack } from '../walk/slack.js';
 import type { Writer } from '../walk/writer.js';
 import { EXTENT_OPTIONS, Extent } from './extent.js';
 import { codecOf, fieldType } from './field-type.js';
@@ -131,7 +132,6 @@ class TransformCodec extends Wrapper {
     const { floor, space, pending, slot, span } = writer;
     const { from } = slot;
     let decoded: Uint8Array;
-    let hasTargets = false;
     try {
       Object.assign(writer, { floor: writer.frame, pending: undefined });
       decoded = writer.aside(0, () => {
@@ -139,14 +139,11 @@ class TransformCodec extends Wrapper {
         writer.space = region;
         this.inner.write(writer, value);
         closeSpace(writer, region, original?.slack);
-        hasTargets = Boolean(writer.pending?.targets.length || writer.pending?.hasInnerTargets);
       });
     } finally {
       Object.assign(writer, { floor, space, pending });
       Object.assign(slot, { from, to: undefined });
     }
-    // A quick pass keeps no target in its place, and stands back when it sees that something is pending.
-    if (original && hasTargets) writer.placement.hasInnerTargets = true;
     if (span) span.decoded = { bytes: decoded, origin: 0 };
     const stored =
       original && this.stillDecodes(writer, original, decoded)

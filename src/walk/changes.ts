@@ -32,6 +32,17 @@ export class Changes {
     return this.log.length;
   }
 
+  /** Gives these fields the values that they had at a mark. */
+  undoEach(fields: readonly { owner: Values | undefined; name: string }[], mark: number): void {
+    const names = new Map<unknown, Set<unknown>>();
+    for (const { owner, name } of fields) names.set(owner, (names.get(owner) ?? new Set()).add(name));
+    const { log } = this;
+    for (let at = log.length - 3; at >= mark; at -= 3) {
+      const [record, name, before] = [log[at] as Values, log[at + 1] as string, log[at + 2]];
+      if (before !== undefined && names.get(record)?.has(name)) record[name] = before;
+    }
+  }
+
   /** Takes back what came after a mark, or everything. */
   undo(mark = 0): void {
     const { log } = this;

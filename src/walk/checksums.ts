@@ -90,8 +90,8 @@ export function queueChecksums(writer: Writer, frame: Frame): void {
       const value = compute(writer, frame, checksum, recordEnd);
       writer.pos = frame.from - writer.origin;
       field.codec.content().write(writer, value);
-      // The bytes are right now, so another pass is needed only if a function saw the old value.
-      if (writer.called) writer.correct(record, field.name, value);
+      // The bytes are right now, so another pass is needed only if a function or a target saw the old value.
+      if (writer.called || writer.placement.targets.length > 0) writer.correct(record, field.name, value);
       else if (!same(record[field.name], value)) writer.store(record, field.name, value);
     });
     writer.placement.checksums.push(fill);

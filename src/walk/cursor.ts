@@ -58,7 +58,7 @@ class CursorScope implements Scope {
   }
 
   get remaining(): number {
-    return this.#cursor.remaining();
+    return this.#cursor.askRemaining();
   }
 
   get context(): unknown {
@@ -129,6 +129,11 @@ export class Cursor {
 
   remaining(): number {
     return 0;
+  }
+
+  /** As `remaining`, for a user's function. */
+  askRemaining(): number {
+    return this.remaining();
   }
 
   spend(items: number, bytes: number, source: string): void {

@@ -11,20 +11,42 @@ import { watchFields } from '../struct/watch.js';
 import { type Callback, Cursor } from './cursor.js';
 import type { Writer } from './writer.js';
 
+/** Whether a value would take out the optional field that asked for another, which the user did not give. */
+function displaces(
+  writer: Writer,
+  asker: Field | undefined,
+  owner: Values,
+  { name }: Field,
+  value: unknown,
+): boolean {
+  const when = asker?.when;
+  if (!when || !writer.draft?.isOpen(writer.frame.record, asker)) return false;
+  const { changes } = writer.job;
+  const mark = changes.mark();
+  writer.store(owner, name, value);
+  const isOut = writer.attempt(() => !writer.call(when)) === true;
+  changes.undo(mark);
+  return isOut;
+}
+
 /** Gives a field its derived value, unless something else in this record has asked for another. */
 export function derive(writer: Writer, owner: Values, field: Field, value: unknown): void {
   writer.frame.derived ??= [];
   const { derived } = writer.frame;
-  for (let at = 0; at < derived.length; at += 3) {
+  for (let at = 0; at < derived.length; at += 4) {
     if (derived[at] !== owner || derived[at + 1] !== field) continue;
     if (same(derived[at + 2], value)) return;
+    if (displaces(writer, derived[at + 3] as Field | undefined, owner, field, value)) {
+      derived.splice(at, 4);
+      break;
+    }
     const earlier = `it is ${describe(derived[at + 2])} for another reason`;
     writer.report(
       new Fault('derived', `needs ${quote(field.name)} to be ${describe(value)}, but ${earlier}`),
     );
     return;
   }
-  derived.push(owner, field, value);
+  derived.push(owner, field, value, writer.frame.field);
   writer.correct(owner, field.name, value);
 }
 

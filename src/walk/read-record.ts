@@ -54,6 +54,7 @@ function newRecord(reader: Reader, layout: Layout, parent: Frame | undefined): V
 function beginFrame(reader: Reader, layout: Layout): Frame {
   const frame = reader.enter(layout, newRecord(reader, layout, reader.frame));
   frame.around = reader.region;
+  frame.mark = reader.space?.places?.length ?? 0;
   if (layout.checksums.length > 0) frame.marks = [];
   return frame;
 }
@@ -106,6 +107,7 @@ function becomeVariant(reader: Reader, frame: Frame): boolean {
     reader.readAgain(reader.offset - frame.start, 1, 'variants that are read again');
     reader.pos = frame.start - reader.origin;
     reader.setRegion(frame.around as Region);
+    reader.space?.places?.splice(frame.mark);
     const record = newRecord(reader, layout, frame.parent);
     Object.assign(frame, {
       record,

@@ -5,7 +5,7 @@ import { keep, setParent, type Values } from '../struct/notes.js';
 import { formatPath, placeName } from '../struct/path.js';
 import { readRecord } from './read-record.js';
 import type { Reader } from './reader.js';
-import { takeSlack } from './regions.js';
+import { takeSlack } from './slack.js';
 import { Frame, type List, type Region, type Slot } from './slots.js';
 import { type Space, Span } from './span.js';
 
@@ -37,8 +37,9 @@ export function endRoot(reader: Reader, record: Values): void {
   // A last part of a byte goes by the root's bit order.
   const frame = reader.slot.inner as Frame;
   reader.frame = frame;
-  const tail = takeSlack(reader, region, furthest, false);
-  if (tail) keep(record, TAIL, tail);
+  const following = reader.sawEnd ? reader.length - furthest : 0;
+  const tail = takeSlack(reader, region, furthest, false, following > 0);
+  if (tail) keep(record, TAIL, following > 0 ? { ...tail, following } : tail);
   reader.reach = furthest;
   if (frame.layout.size) reader.pos = sequenceEnd;
 }

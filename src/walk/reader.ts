@@ -31,6 +31,8 @@ export class Reader extends Cursor {
   rootSpan: Span | undefined = undefined;
   /** The furthest position that a pointer's target has reached. */
   reach = 0;
+  /** Whether a function has asked how far it is to the end of the input, which may lie past the record's. */
+  sawEnd = false;
   /** Records and items made so far, and bytes read through pointers. */
   made = 0;
   followed = 0;
@@ -83,6 +85,11 @@ export class Reader extends Cursor {
   override remaining(): number {
     if (this.unbounded) throw this.wait(this.length + 1);
     return this.end - this.pos;
+  }
+
+  override askRemaining(): number {
+    this.sawEnd ||= this.region.limit === Infinity;
+    return this.remaining();
   }
 
   /** Whether nothing is left. A stream waits until it can tell. */

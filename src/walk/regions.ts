@@ -1,21 +1,12 @@
 // Entering and leaving a stretch of bytes with an end of its own. What no field reads in it is its slack.
-import { allZero } from '../io/bytes.js';
 import { sizeText } from '../io/printable.js';
 import { Fault } from '../struct/fault.js';
-import { WEIGHTS } from './limits.js';
-import type { Target } from './placement.js';
+import { Arrangement } from './arrange.js';
+import type { Placement } from './placement.js';
 import type { Reader } from './reader.js';
+import { type Slack, takeSlack } from './slack.js';
 import { Region } from './slots.js';
-import { RELAYOUT, type Writer } from './writer.js';
-
-export interface Slack {
-  /** The size of what came before it. */
-  readonly after: number;
-  readonly size: number;
-  readonly run: Uint8Array;
-  /** How many of the pointers' targets may lie in it. */
-  readonly targets: number;
-}
+import type { Writer } from './writer.js';
 
 /** Starts a region that ends `size` bytes on, or whose end is set later by `limitRegion`. */
 export function enterRegion(reader: Reader, size?: number, what = ''): Region {
@@ -25,6 +16,7 @@ export function enterRegion(reader: Reader, size?: number, what = ''): Region {
     reader.offset,
     size === undefined ? reader.region.limit : reader.pos + size,
   );
+  region.mark = reader.space?.places?.length ?? 0;
   reader.setRegion(region);
   return region;
 }
@@ -49,19 +41,6 @@ export function limitRegion(reader: Reader, region: Region, size: number, what: 
   reader.setRegion(innermost);
 }
 
-/** Moves to `end`, and gives the slack if writing would not make the same bytes by itself. */
-export function takeSlack(reader: Reader, region: Region, end: number, padded: boolean): Slack | undefined {
-  const size = end - reader.pos;
-  const targets = region.targets?.size ?? 0;
-  if (size === 0 && targets === 0) return undefined;
-  const after = reader.offset - region.start;
-  const run = reader.takeRun(size);
-  const plain =
-    targets === 0 && (padded || (size < 1 && (after + size) % 1 === 0 && end % 1 === 0)) && allZero(run);
-  if (!plain) reader.weigh(WEIGHTS.oddBytes);
-  return plain ? undefined : { after, size, run, targets };
-}
-
 export function leaveRegion(reader: Reader, region: Region, padded: boolean): Slack | undefined {
   const slack = takeSlack(reader, region, region.limit, padded);
   reader.setRegion(region.outer as Region);
@@ -75,41 +54,10 @@ export class OpenRegion extends Region {
     readonly greedyEnd = writer.greedyEnd,
   ) {
     super(writer.region, writer.offset);
+    this.mark = writer.pending?.unsettled.length ?? 0;
     writer.region = this;
     writer.greedyEnd = -1;
   }
-}
-
-/** Writes the slack that was read, if it still belongs there, and tells whether it did. */
-function putSlack(
-  writer: Writer,
-  region: Region,
-  slack: Slack | undefined,
-  size: number | undefined,
-): boolean {
-  if (!slack) return false;
-  const after = writer.offset - region.start;
-  if (slack.targets > 0 && writer.recompute !== 'none') {
-    if (!writer.job.keepPlaces) return false;
-    // The bytes of a target that is gone must not stay behind.
-    if (slack.after !== after || (region.targets?.size ?? 0) < slack.targets) throw RELAYOUT;
-  }
-  const fits = size === undefined ? (after - slack.after) % 1 === 0 : after + slack.size === size;
-  if (fits) writer.putGap(slack.size, slack.run);
-  return fits;
-}
-
-/** Makes room for the targets that have their places, and puts the floating ones after them. */
-function makeRoom(writer: Writer, targets: readonly Target[], cover: boolean): void {
-  let free = writer.offset;
-  for (const { place, offset, bytes } of targets)
-    if (!place && cover) free = Math.max(free, offset + bytes.length);
-  for (const target of targets) {
-    if (!target.place) continue;
-    target.offset = target.place(Math.ceil(free));
-    free = target.offset + target.bytes.length;
-  }
-  writer.putGap(free - writer.offset);
 }
 
 export interface RegionEnd {
@@ -122,16 +70,24 @@ export interface RegionEnd {
   own?: boolean;
 }
 
+/** Reports what follows a value that ends at `end` and is read up to its limit. */
+function checkLast(writer: Writer, end: number): void {
+  if (end === writer.offset || (end === writer.greedyBytesEnd && writer.offset - end < 1)) return;
+  const extra = sizeText(writer.offset - end);
+  writer.report(
+    new Fault('length', `a field that reads to the end is followed by ${extra}, which it would take too`),
+  );
+}
+
 /** Ends a region and gives its size. */
 export function closeRegion(
   writer: Writer,
   region: OpenRegion,
   { slack, size, step, own }: RegionEnd,
 ): number {
-  const restored = putSlack(writer, region, slack, size);
-  const waiting = writer.pending?.release(region);
-  if (waiting?.targets.length)
-    makeRoom(writer, waiting.targets, !own || (!restored && writer.recompute !== 'none'));
+  const hasTargets = writer.pending !== undefined && writer.pending.unsettled.length > region.mark;
+  const restored =
+    (hasTargets || slack !== undefined) && new Arrangement(writer, region, slack, size).write();
   const written = writer.offset - region.start;
   const { greedyEnd } = writer;
   // Slack ends in the same bit of a byte as it did when it was read.
@@ -139,19 +95,40 @@ export function closeRegion(
   // A value that reads to the limit cannot be padded: its length is then reported as wrong instead.
   const padded = size === undefined || greedyEnd >= 0 ? Math.ceil(written / unit) * unit : size;
   if (padded > written) writer.putGap(padded - written);
-  const greedyTarget = own ? undefined : waiting?.targets.find((target) => target.greedy);
-  const readTo = greedyTarget ? greedyTarget.offset + greedyTarget.bytes.length : greedyEnd;
-  const spared = readTo === writer.greedyBytesEnd && writer.offset - readTo < 1;
-  if (readTo >= 0 && readTo !== writer.offset && !spared) {
-    const extra = sizeText(writer.offset - readTo);
-    writer.report(
-      new Fault('length', `a field that reads to the end is followed by ${extra}, which it would take too`),
-    );
+  if (greedyEnd >= 0) checkLast(writer, greedyEnd);
+  for (const target of region.greedyTargets ?? []) {
+    // Reading does not hold a target to the `size` of the record around it.
+    if (own) (region.outer as Region).readsToEnd(target);
+    else checkLast(writer, target.offset + target.bytes.length);
   }
-  for (const { ticket, offset } of waiting?.questions ?? []) writer.answer(ticket, writer.offset - offset);
+  // Bytes that are to stand alone have to parse without what once followed them.
+  const following = writer.recompute === 'all' ? 0 : (slack?.following ?? 0);
+  for (const { ticket, offset } of writer.pending?.askedOf(region) ?? [])
+    writer.answer(ticket, writer.offset + following - offset);
   writer.region = region.outer as Region;
   writer.greedyEnd = region.greedyEnd;
   return writer.offset - region.start;
+}
+
+function paintTargets(writer: Writer, placement: Placement, start: number): void {
+  const end = placement.targets.reduce(
+    (most, { offset, bytes }) => Math.max(most, offset + bytes.length),
+    writer.offset,
+  );
+  writer.putGap(end - writer.offset);
+  const clashes = placement.paint(writer.bytes.subarray(start - writer.origin, writer.pos), start);
+  // Stale values clash too, so only a pass that corrected none can tell.
+  if (writer.dirty) return;
+  for (const clash of clashes) {
+    const yielding = placement.yielding(clash);
+    for (const { place } of yielding) writer.evict(place);
+    if (yielding.length === 0) {
+      const message = `shares offset ${clash.offset} with another field, and they disagree about that byte; change both`;
+      writer.fault ??= { fault: new Fault('overlap', message), keys: clash.target.keys };
+      return;
+    }
+    writer.dirty = true;
+  }
 }
 
 /** Ends an outermost region: lays the targets in, and then computes the checksums. */
@@ -159,21 +136,6 @@ export function closeSpace(writer: Writer, region: OpenRegion, slack: Slack | un
   closeRegion(writer, region, { slack, step: 1 });
   const { pending } = writer;
   if (!pending) return;
-  if (pending.targets.length > 0) {
-    const end = pending.targets.reduce(
-      (most, { offset, bytes }) => Math.max(most, offset + bytes.length),
-      writer.offset,
-    );
-    writer.putGap(end - writer.offset);
-    const clash = pending.paint(
-      writer.bytes.subarray(region.start - writer.origin, writer.pos),
-      region.start,
-    );
-    if (clash && writer.job.keepPlaces && writer.recompute !== 'none' && !writer.dirty) throw RELAYOUT;
-    if (clash) {
-      const message = `shares offset ${clash.offset} with another field, and they disagree about that byte; change both`;
-      writer.fault ??= { fault: new Fault('overlap', message), keys: clash.target.keys };
-    }
-  }
+  if (pending.targets.length > 0) paintTargets(writer, pending, region.start);
   for (const compute of pending.checksums) compute();
 }

@@ -4,12 +4,19 @@ import { Fault } from '../struct/fault.js';
 import type { Field, Layout } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
 import type { Key } from '../struct/path.js';
+import type { Target } from './placement.js';
+import type { Place } from './slack.js';
 import type { Span } from './span.js';
 
 /** A stretch of bytes with an end of its own: the input, a sized value, a group or a transform's output. */
 export class Region {
-  /** The offsets of the targets that belong to it, because their pointers count from a record in it. */
-  targets: Set<number> | undefined = undefined;
+  /** While reading the outermost one: the places of targets that no region has taken in yet. */
+  places: Place[] | undefined = undefined;
+  /** How many such places, or unsettled targets, there were at its start. */
+  mark = 0;
+  /** While writing: whether a pointer counts from a record in it, and the targets that read to its end. */
+  hosts = false;
+  greedyTargets: Target[] | undefined = undefined;
   /** For a record's own size: whether writing derives it. */
   grows = false;
 
@@ -20,9 +27,9 @@ export class Region {
     public limit = Infinity,
   ) {}
 
-  host(offset: number): void {
-    this.targets ??= new Set();
-    this.targets.add(offset);
+  readsToEnd(target: Target): void {
+    this.greedyTargets ??= [];
+    this.greedyTargets.push(target);
   }
 }
 
@@ -84,9 +91,11 @@ export class Frame extends Slot {
   /** While reading: the innermost region at its next field, and whether its variant is settled. */
   region: Region | undefined = undefined;
   decided = false;
+  /** While reading: how many places of targets were pending at its start. */
+  mark = 0;
   /** While reading: the field before which its `size` function is worth asking. */
   sizeDue = 0;
-  /** While writing: the owner, field and value of each derivation so far. */
+  /** While writing: the owner, field and value of each derivation so far, and the field that asked for it. */
   derived: unknown[] | undefined = undefined;
   /** While building: what the user gave, and an instance that holds the property initialisers' values. */
   given: Values | undefined = undefined;

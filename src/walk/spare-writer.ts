@@ -19,7 +19,6 @@ export function borrowWriter(): Writer {
     changes: new Changes(),
     guesses: [],
     built: [],
-    keepPlaces: false,
     spanItems: 0,
   });
   fresh.space = fresh.region;
@@ -53,6 +52,7 @@ export function giveBack(writer: Writer): void {
     job.guesses.length = 0;
     job.built.length = 0;
   }
+  job.evicted = undefined;
   writer.restart();
   spare.writer = writer;
 }

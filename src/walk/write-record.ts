@@ -76,7 +76,7 @@ function closeRun(writer: Writer, frame: Frame, run: Run, start: number): void {
   frame.field = undefined;
   frame.point(name, region.start);
   // With fields that lie at offsets inside it, a record is as long as it says, not as its sequence is.
-  const stated = region.targets !== undefined && (length.link ? writer.isHeld(length.link) : true);
+  const stated = region.hosts && (length.link ? writer.isHeld(length.link) : true);
   const wanted = stated ? writer.attempt(() => writer.seenAt(start, () => length.get(writer))) : length.fixed;
   if (wanted !== undefined && wanted !== length.fixed)
     writer.countFilling(region.start + wanted - writer.offset);

@@ -2,7 +2,7 @@
 import { WriteError, type WriteErrorCode } from '../errors.js';
 import { Fault, toFault } from '../struct/fault.js';
 import type { Layout } from '../struct/layout.js';
-import { kept, parentOf, type Values } from '../struct/notes.js';
+import { kept, type Values } from '../struct/notes.js';
 import { formatPath, type Key, placeName } from '../struct/path.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import type { Changes } from './changes.js';
@@ -15,7 +15,7 @@ import { outermost, seat } from './seat.js';
 import { Frame } from './slots.js';
 import { Span } from './span.js';
 import { writeRecord } from './write-record.js';
-import { type Job, RELAYOUT, type Recompute, Writer } from './writer.js';
+import { type Job, type Recompute, Writer } from './writer.js';
 
 export interface WritePlan {
   readonly recompute: Recompute;
@@ -95,7 +95,7 @@ export function settle(record: Values, plan: WritePlan, pass = walk, mostPasses 
 
 function runPasses(record: Values, plan: WritePlan, pass: Pass, mostPasses: number): Writer {
   const { changes, spanItems = Infinity } = plan;
-  const job: Job = { changes, guesses: [], built: [], keepPlaces: !parentOf(record), spanItems };
+  const job: Job = { changes, guesses: [], built: [], spanItems };
   let { span, buffer } = plan;
   let start: Checkpoint | undefined;
   for (let count = 1; ; count++) {
@@ -105,8 +105,7 @@ function runPasses(record: Values, plan: WritePlan, pass: Pass, mostPasses: numb
       runPass(writer, record, pass);
     } catch (error) {
       writer.dirty = true;
-      if (error === RELAYOUT) job.keepPlaces = false;
-      else if (error === NEEDS_SPANS && pass === walk) {
+      if (error === NEEDS_SPANS && pass === walk) {
         span ??= new Span(undefined, 0, undefined, undefined);
         job.spanItems = Infinity;
       } else {

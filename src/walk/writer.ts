@@ -2,7 +2,7 @@ import { WriteError } from '../errors.js';
 import { setBits, setRun } from '../io/bits.js';
 import { copyOf, NO_BYTES } from '../io/bytes.js';
 import type { Codec } from '../struct/codec.js';
-import { type Fault, Signal, toFault } from '../struct/fault.js';
+import { type Fault, toFault } from '../struct/fault.js';
 import type { Field } from '../struct/layout.js';
 import type { Link } from '../struct/link.js';
 import { isPinned, kept, notesOf, type Values } from '../struct/notes.js';
@@ -29,16 +29,13 @@ export interface Job {
   readonly guesses: number[];
   /** What codecs built once and keep, in the same kind of order. */
   readonly built: unknown[];
-  /** Whether pointers' targets stay where they were read. */
-  keepPlaces: boolean;
   /** Only this many items of an array get spans. */
   spanItems: number;
   /** Once the passes seem to go in circles: the odd bytes whose value has changed, and which stay unused. */
   outdated?: Set<unknown>;
+  /** The places where targets were read and cannot stay. */
+  evicted?: Set<unknown>;
 }
-
-/** Thrown when targets can no longer stay where they were read. */
-export const RELAYOUT: Signal = new Signal('lay out afresh');
 
 /** The faults of a value by itself. Others depend on the fields around it. */
 export const VALUE_FAULTS: readonly string[] = ['type', 'range', 'encoding'];
@@ -165,6 +162,11 @@ export class Writer extends Cursor {
     if (size === 0) return;
     this.placement.gaps.push(this.offset, this.offset + size);
     this.putRun(size, run);
+  }
+
+  evict(place: unknown): void {
+    this.job.evicted ??= new Set();
+    this.job.evicted.add(place);
   }
 
   putBits(width: number, value: number): void {
@@ -332,7 +334,6 @@ export function scratchWriter({ frame, list, order, context }: Cursor): Writer {
     changes: new Changes(),
     guesses: [],
     built: [],
-    keepPlaces: false,
     spanItems: 0,
   });
   return Object.assign(writer, {

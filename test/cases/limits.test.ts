@@ -2,7 +2,7 @@
 import { deflateSync, inflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { array, bytes, cstring, Struct, type TypeLike, transform, u8, u32 } from 'wirestruct';
-import { holding, parseError, writeError } from '../support/round-trip.js';
+import { createError, holding, parseError, writeError } from '../support/round-trip.js';
 
 const One = Struct.define('One', { a: u8() });
 const Tlv = Struct.define('Tlv', { type: u8(), size: u8(), data: bytes({ length: 'size' }) });
@@ -102,6 +102,11 @@ describe('values that create, encode and fromJSON make up', () => {
       expect(error.message).toContain(`limits.${limit}`);
     }
     expect(Sized.encode({ n: 2000 }, { limits: { [limit]: 100_000 } }).length).toBeGreaterThan(2000);
+  });
+
+  test('a target far away is bounded', () => {
+    const error = createError(sized(u8({ at: n })), { n: 2094967280 });
+    expect([error.code, error.path]).toEqual(['too-large', 'value']);
   });
 
   test('counts that multiply are added up', () => {

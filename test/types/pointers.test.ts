@@ -47,10 +47,10 @@ test('targets follow the record in order, and the next field resumes in place', 
   expectEveryCutTruncated(Names, '03 05 09 6100 6200');
 });
 
-test('parsed targets keep their places and the bytes between them while no size changes', () => {
+test('parsed targets keep their places and the bytes between them', () => {
   const names = writesBack(Names, '07 04 09 ee 6200 ff 6100');
   expect(names.assign({ first: 'c' }).toHex()).toBe('070409ee6200ff6300');
-  expect(names.assign({ first: 'cd' }).toHex()).toBe('0306096364006200');
+  expect(names.assign({ first: 'cd' }).toHex()).toBe('070409ee6200ff636400');
 });
 
 test('a shared target is split when one of its values changes', () => {
