@@ -2,8 +2,8 @@
 // reading, `e` is the nearest limit. `p` moves only where it has to: a run of fields of fixed size is
 // addressed by constant offsets, behind one bounds check.
 import { type Codec, coreOf } from '../struct/codec.js';
-import type { Field, Layout } from '../struct/layout.js';
-import { reachableCodecs } from '../struct/reachable.js';
+import { type Field, type Layout, noteNesting } from '../struct/layout.js';
+import { reachableCodecs, withVariants } from '../struct/reachable.js';
 import { isLittle } from '../struct/resolve.js';
 import { CustomCodec } from '../types/custom.js';
 import { FixedCodec } from '../types/fixed.js';
@@ -202,6 +202,7 @@ export abstract class Body {
 
   /** The function, of the two that `functionIn` gives, for the byte order that a nested class inherits. */
   inOrder(nested: Layout, functionIn: (little: boolean) => Code): Code {
+    for (const layout of withVariants(nested)) noteNesting(layout, this.order !== false);
     if (typeof this.order === 'boolean') return functionIn(this.order);
     const inherits =
       nested.order === undefined && (nested.bitfieldSize || reachableCodecs(nested).some(needsOrder));

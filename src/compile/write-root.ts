@@ -1,7 +1,7 @@
 // The entry points of a class's writer.
 import { Signal } from '../struct/fault.js';
-import type { Layout } from '../struct/layout.js';
-import { isStamped } from '../struct/notes.js';
+import { type Layout, Nesting } from '../struct/layout.js';
+import { isStamped, NOTES } from '../struct/notes.js';
 import { byteOrders } from '../struct/resolve.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
 import { inProgress } from '../walk/reentry.js';
@@ -62,7 +62,9 @@ export function buildWriter(layout: Layout, little: boolean, writeInside: Pass):
 
 /** A test that nothing around `this` decides its bytes. For a record of fixed size only the byte order could. */
 function standsAlone(unit: Unit, layout: Layout, isRigid: boolean): Code {
-  const unnoted = js`!${unit.ref(isStamped)}(this) && ${unit.ref(linkerOf(layout))}.homeOf(this) === undefined`;
+  const unnoted = js`this[${unit.ref(NOTES)}] === undefined && !${unit.ref(isStamped)}(this)
+    && ${unit.ref(linkerOf(layout))}.homeOf(this) === undefined
+    && ${unit.ref(layout)}.nesting < ${unit.hasCursor ? Nesting.somewhere : Nesting.inLittleEndian}`;
   if (!isRigid) return unnoted;
   return layout.order === undefined ? js`(!${unit.ref(byteOrders)}.mixed || ${unnoted})` : js`true`;
 }

@@ -4,6 +4,7 @@ import { allParts, type Codec } from '../struct/codec.js';
 import type { Layout } from '../struct/layout.js';
 import { isRecord } from '../struct/metadata.js';
 import { isPinned } from '../struct/notes.js';
+import { withVariants } from '../struct/reachable.js';
 import { copyValue, isList } from '../struct/values.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { BitsCodec } from '../types/bits.js';
@@ -147,10 +148,6 @@ function writeArray(codec: ArrayCodec, body: WriteBody, items: Code): void {
   }
   if (list) body.emit(js`c.closeList(${list});`);
   if (codec.toEnd) body.markGreedy();
-}
-
-function withVariants(layout: Layout): Layout[] {
-  return [layout, ...(layout.variants?.choices.flatMap((variant) => withVariants(variant.layout)) ?? [])];
 }
 
 function writeNested(codec: RecordCodec, body: WriteBody, value: Code): void {

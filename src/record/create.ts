@@ -8,6 +8,7 @@ import { checkpointOf, remember } from '../walk/context.js';
 import { Cursor } from '../walk/cursor.js';
 import { Draft } from '../walk/draft.js';
 import { resolveLimits } from '../walk/limits.js';
+import { refuseLostProxy } from '../walk/proxies.js';
 import { outermost, seat } from '../walk/seat.js';
 import type { Writer } from '../walk/writer.js';
 import { checkCallOptions } from './call-options.js';
@@ -114,6 +115,7 @@ export function toPlain(value: unknown): unknown {
 
 /** A copy that stands alone, and is still written in the byte order that its place gave it. */
 export function clone(record: Values): Values {
+  refuseLostProxy(record);
   const copy = copyValue(record);
   if (!parentOf(record)) return copy;
   const cursor = new Cursor();

@@ -49,6 +49,8 @@ export interface LayoutOptions<Host = Record<string, unknown>> {
   omit?: readonly (keyof Host & string)[];
   /** Lets byte fields start in the middle of a byte. */
   packed?: boolean;
+  /** Whether `parse` and `create` run the constructor. By default they do if it may leave more than the fields. */
+  construct?: boolean;
 }
 
 /** A decorator for a class, in either dialect. */

@@ -1,8 +1,11 @@
 // Picks the engine for a write. Compiled code goes first; when it gives up, the walker runs and explains.
+
+import { Nesting } from '../struct/layout.js';
 import { homeOf, kept, notesOf, type Values } from '../struct/notes.js';
 import { layoutOfRecord } from '../struct/resolve.js';
 import { engine } from '../struct/settings.js';
 import { Changes, FROZEN } from '../walk/changes.js';
+import { refuseLostProxy } from '../walk/proxies.js';
 import { TAIL } from '../walk/read-root.js';
 import { beginWrite, inProgress } from '../walk/reentry.js';
 import { copyRoot } from '../walk/seat.js';
@@ -97,6 +100,7 @@ export function written<Result>(
       (writer) => {
         // One record that stands in two places may need two values at once; a copy has it twice.
         if (writer.fault?.fault === UNSETTLED && !isCopy) throw FROZEN;
+        if (writer.missedOutside) refuseLostProxy(record, Nesting.somewhere);
         throwFault(record, writer);
         return use(writer);
       },

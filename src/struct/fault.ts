@@ -82,9 +82,10 @@ export function suggest(wrong: string, names: Iterable<string>): string {
   const dropsOne = (long: string, short: string): boolean =>
     long.length === short.length + 1 &&
     [...long].some((_, at) => long.slice(0, at) + long.slice(at + 1) === short);
-  const near = known.find(
-    (name) => letters(name) === letters(wrong) || dropsOne(name, wrong) || dropsOne(wrong, name),
-  );
+  // A wrong name may be anyone's, and of any length.
+  const near = known
+    .filter((name) => wrong.length <= 2 * name.length + 1)
+    .find((name) => letters(name) === letters(wrong) || dropsOne(name, wrong) || dropsOne(wrong, name));
   if (near !== undefined) return `did you mean ${quote(near)}?`;
   if (known.length === 0) return 'there are none';
   return `use one of: ${printable(known.slice(0, 30).join(', '))}${known.length > 30 ? ', …' : ''}`;

@@ -1,8 +1,9 @@
 // Makes empty records. Running a subclass's constructor is slow, so it runs only where it matters.
-import { Mistake } from './fault.js';
+import { mayLeaveState } from './class-source.js';
+import { describe, Mistake } from './fault.js';
 import type { Layout } from './layout.js';
-import { type RecordClass, superclassOf } from './metadata.js';
-import type { Values } from './notes.js';
+import { metadataOf, type RecordClass, superclassOf } from './metadata.js';
+import { NOTES, type Values } from './notes.js';
 
 let constructing: RecordClass | undefined;
 
@@ -33,15 +34,20 @@ export function emptyRecord(layout: Layout): Values {
   return record;
 }
 
-// Private members cannot be reflected on, so they are looked for in the source: as `#name`, or as the
-// `helper(this, store)` and `store.set(this)` that compilers lower them to. A false alarm only costs speed.
-const PRIVATE_MEMBER =
-  /[\s.;{}]#[A-Za-z_$\x80-\uffff]|(?<!Initializers)\(this,\s*(?!Symbol\.)[A-Za-z_$\x80-\uffff]|\.(?:set|add)\(this\b/;
-
-function hasPrivateMembers(type: RecordClass): boolean {
+/** What `@layout({ construct })` says, for the class that has it and those that it extends; or else the source. */
+function hasHiddenState(type: RecordClass, fields: ReadonlySet<unknown>, instance: Values): boolean {
   const superclass = superclassOf(type);
   if (!superclass) return false;
-  return PRIVATE_MEMBER.test(Function.prototype.toString.call(type)) || hasPrivateMembers(superclass);
+  return (
+    saysConstruct(type) ??
+    (mayLeaveState(type, fields, instance) || hasHiddenState(superclass, fields, instance))
+  );
+}
+
+function saysConstruct(type: RecordClass): boolean | undefined {
+  const said = metadataOf(type).layout?.construct;
+  if (said === undefined || typeof said === 'boolean') return said;
+  throw new Mistake(`construct must be true or false, not ${describe(said)}`);
 }
 
 /** Builds one throwaway instance to see what the constructor does. */
@@ -59,8 +65,14 @@ export function probe(
     );
   }
   const declared = new Set<string | symbol>([...names, ...omitted]);
+  // Reading could not fill in a record that its constructor has frozen.
+  const isFillable = names.every(
+    (name) => Object.getOwnPropertyDescriptor(instance, name)?.writable ?? Object.isExtensible(instance),
+  );
+  const hasProperties = Reflect.ownKeys(instance).some((key) => !declared.has(key) && key !== NOTES);
   return {
-    stateful: Reflect.ownKeys(instance).some((key) => !declared.has(key)) || hasPrivateMembers(type),
+    stateful:
+      saysConstruct(type) ?? (hasProperties || (isFillable && hasHiddenState(type, declared, instance))),
     initialised: names.filter((name) => instance[name] !== undefined),
   };
 }

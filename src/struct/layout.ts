@@ -73,6 +73,15 @@ export interface Variants {
   readonly choices: readonly Variant[];
 }
 
+/** Where records of a class have lain so far. */
+export const Nesting = { never: 0, somewhere: 1, inLittleEndian: 2 } as const;
+export type Nesting = (typeof Nesting)[keyof typeof Nesting];
+
+export function noteNesting(layout: Layout, mayBeLittle: boolean): void {
+  if (mayBeLittle && layout.order === undefined) layout.nesting = Nesting.inLittleEndian;
+  else layout.nesting ||= Nesting.somewhere;
+}
+
 export interface Layout {
   readonly name: string;
   readonly type: RecordClass;
@@ -105,6 +114,7 @@ export interface Layout {
   readonly flexible: boolean;
   variants: Variants | undefined;
   measure: Measure | undefined;
+  nesting: Nesting;
   /** Set once a function has asked for `scope.field` while reading. */
   needsSpans: boolean;
   /** Set once a function or a custom type has used its scope in compiled code that had none to give. */

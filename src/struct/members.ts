@@ -4,7 +4,7 @@ import { checkOptionNames, describe, Mistake, suggest } from './fault.js';
 import { consulted, type Declaration, metadataOf, type RecordClass, superclassOf } from './metadata.js';
 import type { Values } from './notes.js';
 
-const LAYOUT_OPTIONS = ['endian', 'bitOrder', 'size', 'toEnd', 'groups', 'omit', 'packed'];
+const LAYOUT_OPTIONS = ['endian', 'bitOrder', 'size', 'toEnd', 'groups', 'omit', 'packed', 'construct'];
 
 export interface Members {
   declarations: Declaration[];

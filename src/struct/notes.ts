@@ -1,4 +1,4 @@
-// What the library remembers about a record lives in private fields, which no reflection can see.
+// What the library remembers about a record, where no list of keys, spread or comparison shows it.
 import type { Checkpoint } from '../walk/context.js';
 
 /** A record, as the engines see it. */
@@ -30,27 +30,48 @@ class Passthrough {
   }
 }
 
+/**
+ * The key of a record's notes. A private field would not reach through a proxy, as UI stores make them.
+ * Its value is a function, since such stores wrap every object that they hand out.
+ */
+export const NOTES: unique symbol = Symbol('wirestruct.notes');
+
+type Noted = { [NOTES]?: (owner?: object) => Notes | undefined };
+
+/** For records that take no more properties. */
+let sealed: WeakMap<object, Notes> | undefined;
+
+export function notesOf(record: object): Notes | undefined {
+  return sealed?.get(record) ?? (record as Noted)[NOTES]?.();
+}
+
+export function copyNotes(notes: Notes | undefined): Notes {
+  return { ...notes, pins: notes?.pins && new Set(notes.pins), kept: notes?.kept && new Map(notes.kept) };
+}
+
+export function setNotes(record: object, notes: Notes): Notes {
+  const value = (owner = record): Notes | undefined => (owner === record ? notes : undefined);
+  if (!Reflect.defineProperty(record, NOTES, { value, writable: true, configurable: true })) {
+    sealed ??= new WeakMap();
+    sealed.set(record, notes);
+    Stamp.link(record, homeOf(record));
+  }
+  return notes;
+}
+
+/** The notes for changing. Those that came with a copy of another record's properties are not shared. */
+export function ownNotes(record: object): Notes {
+  return (
+    sealed?.get(record) ?? (record as Noted)[NOTES]?.(record) ?? setNotes(record, copyNotes(notesOf(record)))
+  );
+}
+
 class Stamp extends Passthrough {
   /** Overrules the one that the record was born with. */
   #home: Home | undefined;
-  #notes: Notes | undefined;
-
-  static #on(record: object): Stamp {
-    return #notes in record ? record : new Stamp(record);
-  }
-
-  static notes(record: object): Notes | undefined {
-    return #notes in record ? record.#notes : undefined;
-  }
-
-  static ownNotes(record: object): Notes {
-    const stamp = Stamp.#on(record);
-    stamp.#notes ??= {};
-    return stamp.#notes;
-  }
 
   static isOn(record: object): boolean {
-    return #notes in record;
+    return #home in record;
   }
 
   static home(record: object): Home | undefined {
@@ -58,14 +79,12 @@ class Stamp extends Passthrough {
   }
 
   static link(record: object, home: Home): void {
-    Stamp.#on(record).#home = home;
+    (#home in record ? record : new Stamp(record)).#home = home;
   }
 }
 
-export const notesOf: (record: object) => Notes | undefined = Stamp.notes;
-export const ownNotes: (record: object) => Notes = Stamp.ownNotes;
 export const setParent: (record: object, home: Home) => void = Stamp.link;
-/** Whether anything has been noted on a record since it was made. */
+/** Whether a record has been given a home, or notes that are no property, since it was made. */
 export const isStamped: (record: object) => boolean = Stamp.isOn;
 
 /** By prototype: how to find the home of a record that another engine made and linked in its own way. */
@@ -91,7 +110,7 @@ export function isPinned(record: object, name: string): boolean {
 
 export function setPinned(record: object, name: string, pinned: boolean): void {
   if (!pinned) {
-    notesOf(record)?.pins?.delete(name);
+    if (isPinned(record, name)) ownNotes(record).pins?.delete(name);
     return;
   }
   const notes = ownNotes(record);

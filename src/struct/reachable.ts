@@ -18,3 +18,7 @@ function ownCodecs(layout: Layout): Codec[] {
 export function reachableCodecs(root: Layout): Codec[] {
   return reachableLayouts(root).flatMap(ownCodecs);
 }
+
+export function withVariants(layout: Layout): Layout[] {
+  return [layout, ...(layout.variants?.choices.flatMap((variant) => withVariants(variant.layout)) ?? [])];
+}

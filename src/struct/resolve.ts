@@ -6,7 +6,7 @@ import { checkLayout } from './checks.js';
 import { describe, Mistake, suggest } from './fault.js';
 import { constantOf, findChecksums, findGroups, findRuns, makeField } from './fields.js';
 import { probe } from './instances.js';
-import type { Field, Layout, Variant, Variants } from './layout.js';
+import { type Field, type Layout, Nesting, type Variant, type Variants } from './layout.js';
 import { classNameOf, type Members, membersOf, within } from './members.js';
 import { declarations, isRecordClass, metadataOf, type RecordClass } from './metadata.js';
 import type { Values } from './notes.js';
@@ -159,6 +159,7 @@ function assemble(type: RecordClass, { declarations, options, omitted, match, bi
       runs.some(({ length }) => length.fixed !== undefined),
     variants: undefined,
     measure: undefined,
+    nesting: Nesting.never,
     needsSpans: false,
     needsCursor: false,
     compiled: undefined,

@@ -4,7 +4,16 @@ import { toHex } from '../io/hex.js';
 import { describe, Fault } from './fault.js';
 import { emptyRecord } from './instances.js';
 import { isRecord } from './metadata.js';
-import { fieldValue, homeOf, notesOf, ownNotes, parentOf, setParent, type Values } from './notes.js';
+import {
+  copyNotes,
+  fieldValue,
+  homeOf,
+  notesOf,
+  parentOf,
+  setNotes,
+  setParent,
+  type Values,
+} from './notes.js';
 import type { Key } from './path.js';
 import { layoutOfRecord } from './resolve.js';
 
@@ -84,14 +93,7 @@ function copyRecord(record: Values, parent: Values | undefined): Values {
   const home = parent ?? (parentOf(record) ? 0 : homeOf(record));
   if (home) setParent(copy, home);
   const notes = notesOf(record);
-  if (notes) {
-    const { pins, kept } = notes;
-    Object.assign(ownNotes(copy), notes, {
-      pins: pins && new Set(pins),
-      kept: kept && new Map(kept),
-      blank: notes.blank && {},
-    });
-  }
+  if (notes) setNotes(copy, copyNotes({ ...notes, blank: notes.blank && {} }));
   return copy;
 }
 

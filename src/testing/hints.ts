@@ -2,6 +2,7 @@
 import { allParts, type Codec } from '../struct/codec.js';
 import type { Field, Layout } from '../struct/layout.js';
 import { reachableLayouts } from '../struct/reachable.js';
+import { type Token, tokensOf } from '../struct/tokens.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { ChoiceCodec, valueOfKey } from '../types/choice.js';
 import { Checked } from '../types/modifiers.js';
@@ -12,14 +13,18 @@ interface Selection {
   readonly hasDefault: boolean;
 }
 
-const LITERAL = /(?<![\w$.])(0[xob][\da-f]+|\d+(?:e\d+)?)|"([^"\\]*)"|'([^'\\]*)'/gi;
+function literalsOf(token: Token): (number | string)[] {
+  if (typeof token === 'string')
+    return /^\d/.test(token) ? [Number(token.replace(/_|n$/g, ''))].filter(Number.isFinite) : [];
+  return 'tokens' in token ? token.tokens.flatMap(literalsOf) : [token.text];
+}
 
-/** The numbers and strings in some functions' source: `type === 17` is seldom true by chance. */
+/** The numbers and strings in some functions' code: `type === 17` is seldom true by chance. */
 export function literalsIn(functions: readonly unknown[]): (number | string)[] {
   return functions
     .filter((given) => typeof given === 'function')
-    .flatMap((given) => [...Function.prototype.toString.call(given).matchAll(LITERAL)])
-    .map(([, number, double, single]) => (number ? Number(number) : (double ?? single)));
+    .flatMap((given) => tokensOf(given) ?? [])
+    .flatMap(literalsOf);
 }
 
 function functionsOf(codec: Codec): unknown[] {

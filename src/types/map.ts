@@ -5,7 +5,7 @@ import { optionalCallback } from '../struct/fields.js';
 import type { Values } from '../struct/notes.js';
 import type { Scope } from '../struct/scope.js';
 import { copyValue, same } from '../struct/values.js';
-import { acceptDefault } from '../walk/build-record.js';
+import { acceptPlain } from '../walk/build-record.js';
 import type { Cursor } from '../walk/cursor.js';
 import { Draft } from '../walk/draft.js';
 import type { Reader } from '../walk/reader.js';
@@ -144,7 +144,7 @@ export class MapCodec extends UserValueCodec {
     const encoded = copyValue(this.encode(cursor, copyValue(value)));
     return this.inner.toJSON(
       cursor,
-      acceptDefault(cursor, () => this.inner.accept(cursor, encoded)),
+      acceptPlain(cursor, () => this.inner.accept(cursor, encoded)),
     );
   }
 

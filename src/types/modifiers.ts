@@ -5,7 +5,7 @@ import { describe, Fault, Mistake, suggest } from '../struct/fault.js';
 import { constantOf } from '../struct/fields.js';
 import { isPinned, type Values } from '../struct/notes.js';
 import { checkConstant, copyValue, same } from '../struct/values.js';
-import { acceptDefault } from '../walk/build-record.js';
+import { acceptPlain } from '../walk/build-record.js';
 import type { Callback, Cursor } from '../walk/cursor.js';
 import type { Reader } from '../walk/reader.js';
 import type { Writer } from '../walk/writer.js';
@@ -167,7 +167,7 @@ export class Defaulted extends Wrapper {
   override default(cursor: Cursor): unknown {
     const { given } = this;
     const input = typeof given === 'function' ? cursor.call(given as Callback) : copyValue(given);
-    return acceptDefault(cursor, () => this.inner.accept(cursor, input));
+    return acceptPlain(cursor, () => this.inner.accept(cursor, input));
   }
 
   override adapts(): boolean {

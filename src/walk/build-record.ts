@@ -139,7 +139,9 @@ export function applySetters(cursor: Cursor, input: unknown, given: Values): voi
     const value = changed[field.name];
     cursor.point(field);
     given[field.name] = value ?? null;
-    cursor.store(record, field.name, value === undefined ? value : acceptField(cursor, field, value));
+    const accepted =
+      value === undefined ? value : acceptPlain(cursor, () => acceptField(cursor, field, value));
+    cursor.store(record, field.name, accepted);
   }
 }
 
@@ -171,11 +173,11 @@ export function defaultOf(cursor: Cursor, field: Field): unknown {
   if (field.constant !== undefined) return copyValue(field.constant);
   const { frame } = cursor;
   if (!frame.layout.initialised.includes(field.name)) return field.codec.default(cursor);
-  return acceptDefault(cursor, () => field.codec.accept(cursor, initialValue(frame, field.name)));
+  return acceptPlain(cursor, () => field.codec.accept(cursor, initialValue(frame, field.name)));
 }
 
-/** Runs a step that takes a value of the declaration's, which is never spelt as JSON. */
-export function acceptDefault(cursor: Cursor, step: () => unknown): unknown {
+/** Runs a step that takes a value of the declaration's or a setter's, which is never spelt as JSON. */
+export function acceptPlain(cursor: Cursor, step: () => unknown): unknown {
   const { draft } = cursor;
   if (!draft?.json) return step();
   draft.json = false;

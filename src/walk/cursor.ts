@@ -1,5 +1,5 @@
 import { describe, Fault, Signal } from '../struct/fault.js';
-import type { Field, Layout } from '../struct/layout.js';
+import { type Field, type Layout, noteNesting } from '../struct/layout.js';
 import type { Values } from '../struct/notes.js';
 import type { Key, Path } from '../struct/path.js';
 import { isLittle } from '../struct/resolve.js';
@@ -205,6 +205,7 @@ export class Cursor {
   /** Makes a frame the current one: a new one, a resumed one, or one whose layout has changed. */
   occupy(frame: Frame): void {
     const { order, bitfieldSize } = frame.layout;
+    if (frame.parent) noteNesting(frame.layout, frame.inherited !== false);
     this.slot = frame;
     this.frame = frame;
     this.order = order === undefined ? frame.inherited : typeof order === 'boolean' ? order : frame;

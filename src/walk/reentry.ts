@@ -3,12 +3,14 @@
 // stored. The outer write corrects them in place, and its next pass asks again.
 import { StructError } from '../errors.js';
 import type { Values } from '../struct/notes.js';
+import { refuseLostProxy } from './proxies.js';
 
 /** The records that are being written, outermost first. */
 export const inProgress: Values[] = [];
 
 /** Notes that a write starts, and tells whether it lies inside one of the same record. End it with `inProgress.pop()`. */
 export function beginWrite(record: Values): boolean {
+  refuseLostProxy(record);
   const first = inProgress.length === 0 ? -1 : inProgress.indexOf(record);
   if (first >= 0 && inProgress.includes(record, first + 1)) {
     throw new StructError(

@@ -1,5 +1,6 @@
 // A class's own setters stand for some of its fields, so `create` and `assign` take their names too.
-import type { Layout } from '../struct/layout.js';
+import { plainJSON, reviveLike } from '../struct/json.js';
+import type { Field, Layout } from '../struct/layout.js';
 import { RECORD_BRAND } from '../struct/metadata.js';
 import type { Values } from '../struct/notes.js';
 import type { Cursor } from './cursor.js';
@@ -16,12 +17,25 @@ export function hasSetter(layout: Layout, key: string): boolean {
 }
 
 /**
+ * JSON shows a getter beside its fields, so it has something to add only where one of those is hidden or left out.
+ * Gives what its setter is to take.
+ */
+function fromJSON(cursor: Cursor, key: string, json: unknown, given: Values): unknown {
+  const { layout, record } = cursor.frame;
+  const isMissing = ({ name, hidden, when }: Field): boolean => !(name in given) && (hidden || !when);
+  if (!layout.fields.some(isMissing) || !hasSetter(layout, layout.byName.get(key)?.name ?? key))
+    return undefined;
+  const current = cursor.attempt(() => record[key]);
+  return JSON.stringify(plainJSON(current)) === JSON.stringify(json) ? undefined : reviveLike(current, json);
+}
+
+/**
  * Runs the setters that the input names on the current record, and gives the fields that they would change.
  * The record is left as it was. A field that was given by its own name stays as given.
  */
 export function runSetters(cursor: Cursor, input: unknown, given: Values): Values | undefined {
   const { layout, record } = cursor.frame;
-  if (cursor.draft?.json || input === undefined) return undefined;
+  if (input === undefined) return undefined;
   const values = input as Values;
   const keys = Object.keys(values).filter(
     (key) => !(key in given) && values[key] !== undefined && hasSetter(layout, key),
@@ -32,7 +46,8 @@ export function runSetters(cursor: Cursor, input: unknown, given: Values): Value
   try {
     for (const key of keys) {
       cursor.frame.point(key, 0);
-      record[key] = values[key];
+      const value = cursor.draft?.json ? fromJSON(cursor, key, values[key], given) : values[key];
+      if (value !== undefined) record[key] = value;
     }
   } finally {
     for (const { name, index } of layout.fields) {

@@ -49,7 +49,12 @@ const twinOf = perClass(({ specimen, dice }) => {
       }
       return callback(...args);
     };
-    return dice.pick(COVERS)(dice.pick(SIGNATURES)(call));
+    // A map's function of one parameter is given the value alone.
+    const isConverter = String(callback).startsWith('(value, _');
+    const spellings = SIGNATURES.map((spell) => spell(call)).filter(
+      ({ length }) => !isConverter || length !== 1,
+    );
+    return dice.pick(COVERS)(dice.pick(spellings));
   };
   /** Gives whether any function was called. */
   const listening = (onCall: Listener, step: () => void): boolean => {
@@ -156,6 +161,8 @@ property(
     const { twin, listening } = twinOf(trial);
     const context = dice.pick([{ total: 0 }, { table: new Map([[1, 2]]) }, [1], new Map(), new Date(0)]);
     const seen = new Set<unknown>();
+    // A map makes its default once, outside any record, to learn what kind of value it has.
+    twin.fromJSON(twin.create(values).toJSON()).assign(values);
     listening(
       (args) => {
         const scope = scopeIn(args);
