@@ -157,6 +157,9 @@ export class CaptureDecoder {
  * gives the frames before the fault, and then throws a `ParseError`.
  * @example for (const { packet } of parseCapture(readFileSync('dns.pcap'))) console.log(packet.summary());
  */
+export function parseCapture(bytes: BytesLike, options?: ReadCaptureOptions): Iterable<Frame>;
+/** This form can be given to `map`. */
+export function parseCapture(bytes: BytesLike): Iterable<Frame>;
 export function parseCapture(bytes: BytesLike, options?: ReadCaptureOptions): Iterable<Frame> {
   const input = viewOf(bytes);
   const limits = { ...options?.limits, recordSize: Infinity };
