@@ -131,7 +131,8 @@ function drawArray(drawing: Drawing, codec: ArrayCodec, size: number | undefined
   const { element, ending, typed } = codec;
   const itemSize = element.measure().fixed;
   let count = ending.count && drawing.amount(ending.count);
-  count ??= size !== undefined && itemSize ? Math.floor(size / itemSize) : drawing.someAmount(4);
+  count ??=
+    size !== undefined && itemSize && codec.toEnd ? Math.floor(size / itemSize) : drawing.someAmount(4);
   const items: unknown[] = [];
   const list = drawing.openList(codec, items);
   const draw = (): unknown => {

@@ -291,12 +291,12 @@ export class Writer extends Cursor {
 
   /** Wraps a step that runs at a region's end, so that it runs as if the cursor were still here. */
   later<Args extends unknown[]>(step: (...args: Args) => void): (...args: Args) => void {
-    const level = { ...this.level(), span: undefined };
+    const level = { ...this.level(), span: undefined, recompute: this.recompute };
     const keys = this.keys();
     const index = this.list?.key;
     return (...args) => {
       const indexNow = level.list?.key;
-      const outer = { ...this.level(), pos: this.pos };
+      const outer = { ...this.level(), pos: this.pos, recompute: this.recompute };
       Object.assign(this, level);
       if (level.list) level.list.key = index;
       const earlier = this.fault;

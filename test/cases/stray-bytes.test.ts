@@ -7,6 +7,7 @@ import {
   bytes,
   cstring,
   fromHex,
+  map,
   pin,
   rest,
   Struct,
@@ -178,4 +179,11 @@ test("a target that reads to the end cannot lie in a record's own size with more
   const Sized = Struct.define('Sized', { size: u8(), at: u8(), data: rest({ at: 'at' }) }, { size: 'size' });
   const Outer = Struct.define('Outer', { sized: Sized, last: u8() });
   expect(writeError(() => Outer.encode({ sized: { data: fromHex('01') } })).code).toBe('length');
+});
+
+test('a pointer in a record that a map has made is derived even without recomputing', () => {
+  const Inner = Struct.define('Inner', { offset: u8(), target: u8({ at: 'offset' }) });
+  const inner = map(Inner, { decode: (record) => record.target, encode: (target) => ({ target }) });
+  const outer = Struct.define('Outer', { inner, last: u8() }).create({ inner: 7, last: 9 });
+  expect(outer.toHex({ recompute: false })).toBe('020907');
 });

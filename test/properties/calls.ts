@@ -90,7 +90,9 @@ export abstract class Calls extends Ties {
     const name = plan.declare(source(`${option}: '${count}'`, when, ...place));
     plan.fillers.push((values) => {
       const size = values.below(least + 3);
-      return size < least ? { [count]: size, [name]: undefined } : { [name]: value(values, size) };
+      return size < least
+        ? { [count]: size, [name]: undefined }
+        : { [count]: undefined, [name]: value(values, size) };
     });
   }
 

@@ -161,12 +161,11 @@ property(
     const { twin, listening } = twinOf(trial);
     const context = dice.pick([{ total: 0 }, { table: new Map([[1, 2]]) }, [1], new Map(), new Date(0)]);
     const seen = new Set<unknown>();
-    // A map makes its default once, outside any record, to learn what kind of value it has.
-    twin.fromJSON(twin.create(values).toJSON()).assign(values);
     listening(
       (args) => {
         const scope = scopeIn(args);
-        if (scope) seen.add(scope.context);
+        // A map makes its default once, outside any record, to learn what kind of value it has.
+        if (scope?.root instanceof twin) seen.add(scope.context);
       },
       () => {
         const decoder = twin.decoder({ context });

@@ -13,6 +13,8 @@ import type { Theme } from './ties.js';
 const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 40);
 /** Declaring and compiling a class costs more than using it, so each is tried with several records. */
 const RECORDS_PER_CLASS = 5;
+/** Shrinking a large class to the end can take many minutes. */
+const MOST_SHRINKING_STEPS = 2500;
 const seed = Number(process.env.WIRESTRUCT_SEED ?? 1) + (COMPILED ? 1_000_000 : 0);
 
 export interface Trial {
@@ -41,7 +43,9 @@ export function ifItFits<Result>({ tight, pointers }: Specimen, step: () => Resu
 /** A check that gives `false` had nothing to try, and does not count as a case. */
 export function property(name: string, check: (trial: Trial) => unknown, theme: Theme = {}): void {
   let cases = 0;
+  let shrinkingSteps = Infinity;
   const run = (specimen: Specimen, rounds: number[][], log: fc.ContextValue) => {
+    if (shrinkingSteps-- <= 0) return;
     const type = specimen.declare();
     if (!type) return;
     for (const numbers of rounds) {
@@ -55,6 +59,7 @@ export function property(name: string, check: (trial: Trial) => unknown, theme: 
         const note = (note: unknown) => notes.push(note);
         if (check({ specimen, type, values, record, bytes, dice, note }) !== false) cases++;
       } catch (error) {
+        shrinkingSteps = Math.min(shrinkingSteps, MOST_SHRINKING_STEPS);
         log.log(inspect(notes, { depth: null, breakLength: Infinity, compact: true }));
         throw error;
       }

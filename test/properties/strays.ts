@@ -30,7 +30,9 @@ export function withStrays(trial: Trial, values: object): { input: Uint8Array; s
     const record: Struct | undefined = roomy(trial)?.create(values);
     let count = 0;
     const strays = [...mark(record, [], () => Uint8Array.of(...MARK, 1 + (count++ % 255)))];
-    return record && { input: record.toBytes(), strays };
+    const input = record?.toBytes();
+    // The twin's checksums may cover them.
+    return input && trial.type.isValid(input) ? { input, strays } : undefined;
   });
 }
 
