@@ -1,7 +1,8 @@
 // Every DNS message of the shared captures that dns-packet reads and writes too.
 import assert from 'node:assert/strict';
 import dnsPacket from 'dns-packet';
-import { Dns, DnsType, Udp } from 'wirestruct/net';
+import type { Init } from 'wirestruct';
+import { Dns, type DnsRecord, DnsType, Edns, Udp } from 'wirestruct/net';
 import { sharedFrames } from './frames.js';
 import { duration, keep, printTable, race, times } from './timing.js';
 
@@ -38,13 +39,27 @@ function allMessages(): Buffer[] {
     .map((bytes) => Buffer.from(bytes));
 }
 
+/** What a user would write: no counts or lengths. */
+function plainValues(message: Dns): Init<Dns> {
+  const { qdCount: _qd, anCount: _an, nsCount: _ns, arCount: _ar, ...values } = message.toObject();
+  const withoutLengths = (record: DnsRecord) =>
+    record instanceof Edns
+      ? { ...record.toObject(), data: record.data.map(({ type, value }) => ({ type, value })) }
+      : record.toObject();
+  return { ...values, additionals: message.additionals.map(withoutLengths) };
+}
+
 export async function dns(): Promise<void> {
   const all = allMessages();
   const messages = all.filter(bothAgree);
   const records = messages.map((bytes) => Dns.parse(bytes));
+  const values = records.map(plainValues);
   const objects = messages.map((bytes) => dnsPacket.decode(bytes));
   for (const [index, record] of records.entries())
     assert.deepEqual(Buffer.from(record.toBytes()), messages[index]);
+
+  for (const [index, message] of values.entries())
+    assert.deepEqual(gistOf(Dns.parse(Dns.encode(message))), gistOf(records[index]));
 
   const results = {
     decode: await race({
@@ -52,6 +67,10 @@ export async function dns(): Promise<void> {
       peer: () => keep(messages.map((bytes) => dnsPacket.decode(bytes))),
     }),
     encode: await race({
+      wirestruct: () => keep(values.map((message) => Dns.encode(message))),
+      peer: () => keep(objects.map((object) => dnsPacket.encode(object))),
+    }),
+    toBytes: await race({
       wirestruct: () => keep(records.map((record) => record.toBytes())),
       peer: () => keep(objects.map((object) => dnsPacket.encode(object))),
     }),

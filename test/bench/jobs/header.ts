@@ -6,7 +6,7 @@ import { bits, fromHex, Struct, u8, u16, u32 } from 'wirestruct';
 import { keep, opaque } from '../timing.js';
 import { BIG, type Job } from './job.js';
 
-class Header extends Struct {
+export class Header extends Struct {
   @bits(4) version!: number;
   @bits(4) ihl!: number;
   @u8() tos!: number;

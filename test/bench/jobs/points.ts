@@ -12,7 +12,7 @@ class Point extends Struct {
   @u16() z!: number;
 }
 
-class Cloud extends Struct {
+export class Cloud extends Struct {
   @u32() readonly count!: number;
   @array(Point, { count: 'count' }) points!: Point[];
 }

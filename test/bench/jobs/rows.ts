@@ -12,7 +12,7 @@ class Row extends Struct {
   @f64() score!: number;
 }
 
-class Table extends Struct {
+export class Table extends Struct {
   @u16() readonly count!: number;
   @array(Row, { count: 'count' }) rows!: Row[];
 }
