@@ -86,10 +86,18 @@ export abstract class Calls extends Ties {
     const least = 1 + dice.below(4);
     const { source, option, value } = run(dice);
     const place = plan.mayReachOut && dice.oneIn(2) ? this.target(plan) : [];
+    // As in TIFF, a short value may have a field of its own.
+    const inline =
+      dice.oneIn(2) &&
+      plan.declare(source(`${option}: '${count}'`, `when: fn((record) => record.${count} < ${least})`));
     const when = `when: fn((record) => record.${count} >= ${least})`;
     const name = plan.declare(source(`${option}: '${count}'`, when, ...place));
     plan.fillers.push((values) => {
       const size = values.below(least + 3);
+      if (inline) {
+        const [given, other] = size < least ? [inline, name] : [name, inline];
+        return { [count]: undefined, [given]: value(values, size), [other]: undefined };
+      }
       return size < least
         ? { [count]: size, [name]: undefined }
         : { [count]: undefined, [name]: value(values, size) };
