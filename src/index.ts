@@ -5,39 +5,42 @@ export {
   StructError,
   WriteError,
   type WriteErrorCode,
-} from './errors.js';
+} from './errors/errors.js';
+export type { Path } from './errors/path.js';
 export type { DiagramOptions } from './inspect/diagram.js';
 export { type Difference, diff } from './inspect/diff.js';
 export type { HexdumpOptions } from './inspect/hexdump.js';
 export type { InspectOptions } from './inspect/table.js';
-export type { ColorOptions } from './inspect/terminal.js';
 export type { BytesLike } from './io/bytes.js';
-export { adler32, type CrcParameters, crc, crc32, internetChecksum, sum8, xor8 } from './io/checksums.js';
 export { fromHex, toHex } from './io/hex.js';
-export { Bitfield } from './record/bitfield.js';
-export { type DefinedClass, type LayoutOptions, layout, type Shape, variant } from './record/define.js';
-export { nest } from './record/nest.js';
+export { configure, type Settings } from './io/settings.js';
+export type { ColorOptions } from './io/terminal.js';
+export {
+  adler32,
+  type CrcParameters,
+  crc,
+  crc32,
+  internetChecksum,
+  sum8,
+  xor8,
+} from './layout/checksum-algorithms.js';
+export { type From, from } from './layout/link.js';
+export type { Endian, FieldRef, Scope } from './layout/scope.js';
+export { type Pin, pin } from './notes/pin.js';
+export type { Decoder } from './read/stream.js';
+export { Bitfield } from './struct/bitfield.js';
+export { type DefinedClass, type LayoutOptions, layout, type Shape, variant } from './struct/define.js';
+export { nest } from './struct/nest.js';
 export type {
   ByteSource,
-  CreateOptions,
-  Decoder,
   FieldInfo,
   Init,
   Json,
-  ParseOptions,
   ParseResult,
   Plain,
-  StreamOptions,
-  Surroundings,
-  WriteOptions,
-} from './record/options.js';
-export { Struct, type StructClass } from './record/struct.js';
-export { type TlvClass, type TlvOptions, tlv } from './record/tlv.js';
-export { type From, from } from './struct/link.js';
-export type { Path } from './struct/path.js';
-export { type Pin, pin } from './struct/pin.js';
-export type { FieldRef, Scope } from './struct/scope.js';
-export { configure, type Settings } from './struct/settings.js';
+} from './struct/options.js';
+export { Struct, type StructClass } from './struct/struct.js';
+export { type TlvClass, type TlvOptions, tlv } from './struct/tlv.js';
 export { ipv4Address, ipv6Address, mac, oui } from './types/addresses.js';
 export { array } from './types/arrays.js';
 export { bits } from './types/bits.js';
@@ -54,7 +57,6 @@ export { struct } from './types/limited.js';
 export { map } from './types/map.js';
 export type {
   Declared,
-  Endian,
   Enum,
   ExtentOptions,
   FieldOptions,
@@ -69,4 +71,11 @@ export type {
 export { cstring, string } from './types/strings.js';
 export { transform } from './types/transform.js';
 export { sleb128, uleb128, type VarintFactory } from './types/varints.js';
+export type {
+  CreateOptions,
+  ParseOptions,
+  StreamOptions,
+  Surroundings,
+  WriteOptions,
+} from './walk/call-options.js';
 export type { Limits } from './walk/limits.js';

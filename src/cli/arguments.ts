@@ -1,7 +1,7 @@
 // Reads a command line, and words its mistakes.
 import { parseArgs } from 'node:util';
+import { suggest } from '../errors/fault.js';
 import { quote } from '../io/printable.js';
-import { suggest } from '../struct/fault.js';
 import { UsageError } from './failure.js';
 
 interface Kinds {

@@ -1,5 +1,6 @@
 // Lines of JSON back to a capture. What they carry of the file is read again, so that it is known to fit.
 import { isDeepStrictEqual } from 'node:util';
+import { describe, suggest } from '../errors/fault.js';
 import { ParseError, type WriteOptions } from '../index.js';
 import { quote } from '../io/printable.js';
 import type { Piece, StoredFrame } from '../net/capture/frame.js';
@@ -9,7 +10,6 @@ import { type Frame, Packet, type PacketLimits, parseCapture, writeCapture } fro
 import { Raw } from '../net/packet/layer.js';
 import { MOST_BUILT_LAYERS } from '../net/packet/limits.js';
 import { knownClassOf } from '../net/packet/protocols.js';
-import { describe, suggest } from '../struct/fault.js';
 import { PROTOCOLS } from './classes.js';
 import { applyComputedEdits, computedEdits } from './computed-edits.js';
 import { bytesAt, READ_BYTES } from './edits.js';

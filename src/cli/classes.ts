@@ -1,8 +1,9 @@
 // Finds the class that a command line names: `Ipv4`, `./my.ts:Header`, or a module that has only one.
+
+import { suggest } from '../errors/fault.js';
 import { Struct, type StructClass } from '../index.js';
 import { quote } from '../io/printable.js';
 import * as net from '../net/index.js';
-import { suggest } from '../struct/fault.js';
 import { UsageError } from './failure.js';
 import { isModule, loadModules } from './modules.js';
 

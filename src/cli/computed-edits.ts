@@ -1,10 +1,10 @@
 // A `@computed` getter with a setter shows in JSON beside the fields that it stands for, and either may be edited.
 import { isDeepStrictEqual } from 'node:util';
+import { hasSetter } from '../build/setters.js';
 import { Struct, type WriteOptions } from '../index.js';
-import { plainJSON, reviveLike } from '../struct/json.js';
-import type { Field, Layout } from '../struct/layout.js';
-import { layoutOfRecord } from '../struct/resolve.js';
-import { hasSetter } from '../walk/setters.js';
+import { plainJSON, reviveLike } from '../layout/json.js';
+import type { Field, Layout } from '../layout/layout.js';
+import { layoutOfRecord } from '../layout/resolve.js';
 import { sourcesOf } from './edits.js';
 import { within } from './failure.js';
 import type { JsonObject } from './json-objects.js';

@@ -1,10 +1,10 @@
 // The option `--limit NAME=N`: the library's limits, and the command's own on text.
 import { getHeapStatistics } from 'node:v8';
+import { suggest } from '../errors/fault.js';
 import type { Limits } from '../index.js';
 import { quote } from '../io/printable.js';
 import type { PacketLimits } from '../net/index.js';
 import { PACKET_LIMIT_NAMES, recordLimits } from '../net/packet/limits.js';
-import { suggest } from '../struct/fault.js';
 import { UsageError } from './failure.js';
 
 export interface TextLimits {

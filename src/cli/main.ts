@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import { suggest } from '../errors/fault.js';
 import { quote } from '../io/printable.js';
-import { suggest } from '../struct/fault.js';
 import { build } from './build.js';
 import { diagram } from './diagram.js';
 import { dissect } from './dissect.js';

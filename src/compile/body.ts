@@ -1,15 +1,15 @@
 // In generated functions `b` is the bytes, `p` the position, `r` the record and `c` the cursor. While
 // reading, `e` is the nearest limit. `p` moves only where it has to: a run of fields of fixed size is
 // addressed by constant offsets, behind one bounds check.
-import { type Codec, coreOf } from '../struct/codec.js';
-import { type Field, type Layout, noteNesting } from '../struct/layout.js';
-import { reachableCodecs, withVariants } from '../struct/reachable.js';
-import { isLittle } from '../struct/resolve.js';
-import { CustomCodec } from '../types/custom.js';
-import { FixedCodec } from '../types/fixed.js';
-import type { Callback } from '../walk/cursor.js';
-import { asIndex, type Code, join, js } from './code.js';
-import { GIVE_UP, NO_TEMPLATE, type Unit } from './unit.js';
+
+import { asIndex, type Code, join, js } from '../io/code.js';
+import { type Codec, endsInBits } from '../layout/codec.js';
+import { type Field, type Layout, noteNesting } from '../layout/layout.js';
+import { reachableCodecs, withVariants } from '../layout/reachable.js';
+import { isLittle } from '../layout/resolve.js';
+import type { Callback } from '../layout/scope.js';
+import { nearTargets } from './targets.js';
+import { DECLINED, NO_TEMPLATE, type Unit } from './unit.js';
 
 /** Some bits of one byte, and how many bits of the value lie below them. */
 export interface Piece {
@@ -21,25 +21,28 @@ export interface Piece {
   readonly first: boolean;
 }
 
+export type UserFunction = (...args: never[]) => unknown;
+
 /** Little-endian or not, or the function of this record that tells. */
 export type Order = boolean | Callback;
 
 function orderOf(endian: unknown): boolean {
   const little = isLittle(endian);
-  if (little === undefined) throw GIVE_UP;
+  if (little === undefined) throw DECLINED;
   return little;
 }
 
-function needsOrder(codec: Codec): boolean {
-  return (
-    (codec instanceof FixedCodec && codec.ordered) ||
-    codec instanceof CustomCodec ||
-    !!codec.nested()?.bitfieldSize
-  );
-}
+const isOrdered = (codec: Codec): boolean => codec.ordered || !!codec.nested()?.bitfieldSize;
+
+/**
+ * What a generated writer is given as `r`: a record; plain values, as `encode` takes them; or a record of which only
+ * the size is wanted, so that fields of fixed size are passed over.
+ */
+export type Source = 'record' | 'values' | 'size';
 
 /** The statements of one record's function. */
 export abstract class Body {
+  readonly source: Source = 'record';
   /** How far the position is ahead of `p`, in steps of 1/8. */
   offset = 0;
   order: Order;
@@ -49,7 +52,9 @@ export abstract class Body {
   /** The variables that count the items of the arrays in progress. */
   readonly indexes: Code[] = [];
   protected readonly lines: Code[] = [];
-  private guard: number | undefined;
+  protected guard: number | undefined;
+  /** The fields that lie at an offset, and that this function reads or writes itself. */
+  readonly targets: Field[];
 
   constructor(
     readonly unit: Unit,
@@ -57,14 +62,19 @@ export abstract class Body {
     readonly inherited: boolean,
   ) {
     this.order = layout.order ?? inherited;
+    this.targets = unit.hasPointers ? [] : nearTargets(layout);
     if (typeof this.order === 'function') this.emit(js`let little;`);
   }
 
   /** Makes sure that `size` bytes from `p` are there. */
   protected abstract ensure(size: Code): Code;
   /** Moves the cursor to a position. */
-  protected abstract locate(position: Code): Code;
+  abstract locate(position: Code): Code;
   abstract record(): Code;
+  /** A statement that ends the record's function without a result. */
+  protected abstract get decline(): Code;
+  /** For a value that the walker would refuse too. */
+  abstract invalidIf(condition: Code): void;
 
   get code(): Code {
     return join(this.lines, js`\n`);
@@ -72,6 +82,11 @@ export abstract class Body {
 
   get phase(): number {
     return this.offset % 1;
+  }
+
+  /** Whether a type of whole bytes can start here, and its prefix or items are whole bytes too. */
+  fitsWholeBytes(codec: Codec): boolean {
+    return this.phase === 0 && !codec.parts().some(endsInBits);
   }
 
   get position(): Code {
@@ -99,8 +114,9 @@ export abstract class Body {
     return name;
   }
 
-  giveUpIf(condition: Code): void {
-    this.emit(js`if (${condition}) ${this.unit.giveUp}`);
+  /** Leaves what may be valid, but is not plain, to the walker. */
+  declineIf(condition: Code): void {
+    this.emit(js`if (${condition}) ${this.decline}`);
   }
 
   /** Claims `size` bytes and gives their offset from `p`. */
@@ -131,6 +147,19 @@ export abstract class Body {
   align(): void {
     if (this.phase !== 0) throw NO_TEMPLATE;
     this.flush();
+  }
+
+  /** Emits statements that work at another position, `phase` into its byte, and then goes on where it was. */
+  elsewhere(position: Code, phase: number, generate: () => void): void {
+    const { offset, guard } = this;
+    const start = this.hold(position);
+    this.emit(js`{ let p = ${start};`);
+    this.offset = phase;
+    this.guard = undefined;
+    generate();
+    this.emit(js`}`);
+    this.offset = offset;
+    this.guard = guard;
   }
 
   /** Emits alternatives, which all have to end at the same bit of a byte. */
@@ -183,7 +212,12 @@ export abstract class Body {
   }
 
   /** An expression that calls a user's function with `args` and then the scope, as it is at `position`. */
-  call(callback: (...args: never[]) => unknown, args = [this.record()], position = this.position): Code {
+  call(callback: UserFunction, args = [this.record()], position = this.position): Code {
+    return this.callOnce(callback, args, position);
+  }
+
+  /** The same for a function whose answer does not have to follow later changes to the record. */
+  callOnce(callback: UserFunction, args: Code[], position = this.position): Code {
     const { unit } = this;
     unit.calls = true;
     // Only a guess that saves compiling twice: a default or a rest parameter does not count in `length`.
@@ -205,7 +239,7 @@ export abstract class Body {
     for (const layout of withVariants(nested)) noteNesting(layout, this.order !== false);
     if (typeof this.order === 'boolean') return functionIn(this.order);
     const inherits =
-      nested.order === undefined && (nested.bitfieldSize || reachableCodecs(nested).some(needsOrder));
+      nested.order === undefined && (nested.bitfieldSize || reachableCodecs(nested).some(isOrdered));
     // The nested class may not need it this time, and the function may not know yet; so it is not remembered.
     return inherits
       ? js`(${this.little(false)} ? ${functionIn(true)} : ${functionIn(false)})`
@@ -232,15 +266,8 @@ export abstract class Body {
     // Where the size is not known in bits, the usual case is taken: it ends on a byte boundary.
     this.offset = phase === undefined ? 0 : (this.offset + phase) % 1;
     this.emit(js`p = c.pos - ${this.offset};`);
-    this.giveUpIf(js`!Number.isInteger(p)`);
+    this.declineIf(js`!Number.isInteger(p)`);
     this.emit(js`p = ${asIndex(js`p`)};`);
-  }
-
-  enter(): void {
-    if (!this.unit.hasCursor) return;
-    this.emit(
-      js`c.pos = p; c.order = ${this.inherited}; const frame = c.enter(${this.ref(this.layout)}, ${this.record()});`,
-    );
   }
 
   point(field: Field): void {
@@ -251,12 +278,4 @@ export abstract class Body {
   leave(): void {
     if (this.unit.hasCursor) this.emit(js`c.pos = p; c.leave(frame);`);
   }
-}
-
-/** Whether a value of this type is always a primitive. */
-export function isScalar(codec: Codec): boolean {
-  const core = coreOf(codec);
-  return (
-    core instanceof FixedCodec || core.bitwise || core.range() !== undefined || /^c?string$/.test(core.name)
-  );
 }

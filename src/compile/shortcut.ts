@@ -1,10 +1,11 @@
 // A shortcut is a method generated for one class, which hides the one that the class inherits.
-import { declarations, type RecordClass, superclassOf } from '../struct/metadata.js';
-import { engine } from '../struct/settings.js';
-import { type Code, join, js } from './code.js';
-import type { Unit } from './unit.js';
 
-export type ShortcutName = 'parse' | 'read' | 'toBytes';
+import { type Code, join, js, type Module } from '../io/code.js';
+import { engine } from '../io/settings.js';
+import type { Layout } from '../layout/layout.js';
+import { declarations, type RecordClass, superclassOf } from '../layout/metadata.js';
+
+export type ShortcutName = 'parse' | 'read' | 'create' | 'encode' | 'toBytes';
 
 /** On each of the library's own methods, the method itself. A spy copies properties, but is another function. */
 const SELF = Symbol('wirestruct.method');
@@ -22,8 +23,7 @@ export function holdersOf(type: RecordClass | undefined, name: ShortcutName): ob
 }
 
 /** A statement that calls the inherited method, if the shortcut is out of date or would hide a user's own. */
-export function passUpUnlessCurrent(unit: Unit, name: ShortcutName): Code {
-  const { type } = unit.root;
+export function passUpUnlessCurrent(unit: Module, { type }: Layout, name: ShortcutName): Code {
   const inherited = holdersOf(superclassOf(type), name).map((holder) => js`${unit.ref(holder)}[${name}]`);
   if (inherited.length === 0) return js``;
   const tests = [

@@ -1,11 +1,12 @@
-import { Fault } from '../struct/fault.js';
-import type { Layout } from '../struct/layout.js';
-import type { Scope } from '../struct/scope.js';
-import { hasPointers } from '../types/pointed.js';
-import { type Code, js, Module } from './code.js';
+import { Fault } from '../errors/fault.js';
+import { type Code, js, Module } from '../io/code.js';
+import type { Layout } from '../layout/layout.js';
+import type { Scope } from '../layout/scope.js';
+import { Ancestry } from './ancestry.js';
+import { hasFarTargets } from './targets.js';
 
-/** What generated code throws at anything but plain, valid data. The walker then runs and explains. */
-export const GIVE_UP: Fault = new Fault('check', 'the compiled path gave up');
+/** Leaves a call to the walker, from where generated code cannot simply return. */
+export const DECLINED: Fault = new Fault('check', 'the compiled path declined');
 
 /** Thrown while generating, for a class that is better left to the walker. */
 export const NO_TEMPLATE: Error = new Error('no template');
@@ -24,22 +25,21 @@ const SCOPE_MEMBERS: Record<keyof Scope, true> = {
 
 /** Drops a class's code that has no cursor, because one of its functions has turned out to need one. */
 export function demandCursor(root: Layout): never {
-  if (!root.needsCursor) root.compiled = undefined;
+  if (!root.needsCursor) root.code = [];
   root.needsCursor = true;
-  throw GIVE_UP;
+  throw DECLINED;
 }
 
 /** The functions for one class and everything inside it, in one direction. */
 export class Unit extends Module {
   /** Whether some code asked for the walker's cursor; if so and there is none, the unit is made again. */
   wantsCursor = false;
-  /** Whether a custom type is served without the cursor. */
-  isDirect = false;
   /** Whether any user's function runs. */
   calls = false;
   /** Whether it reads to the end of the input, which a stream does not know yet. */
   readsToEnd = false;
   private standIn: object | undefined;
+  private known: Ancestry | undefined;
   private readonly functions = new Map<Layout, Map<string, Code>>();
 
   /** With a cursor, the code keeps the walker's stack, for `scope` and for types without a template. */
@@ -53,24 +53,37 @@ export class Unit extends Module {
 
   /** What a function gets as its scope. Without a cursor that is a stand-in, any use of which demands one. */
   get scope(): Code {
-    if (this.hasCursor) return js`c.surroundings`;
+    if (this.hasCursor) return js`c.lazyScope`;
     const trap = { get: () => demandCursor(this.root) };
     const members = Object.fromEntries(Object.keys(SCOPE_MEMBERS).map((name) => [name, trap]));
     this.standIn ??= Object.create(null, members);
     return this.ref(this.standIn);
   }
 
-  /** A statement for the end of a call. A function may have caught what `demandCursor` threw, and gone on. */
-  get checkDemands(): Code {
-    return this.standIn || this.isDirect ? js`if (${this.ref(this.root)}.needsCursor) ${this.giveUp}` : js``;
+  /** What a custom type gets in place of the stack, where there is none. */
+  get ancestry(): Code {
+    if (this.hasCursor) return js`undefined`;
+    this.known ??= new Ancestry(this.root);
+    return this.ref(this.known);
   }
 
-  get giveUp(): Code {
-    return js`throw ${this.ref(GIVE_UP)};`;
+  /** Whether `c` has to be a reader, and not just its settings. */
+  get needsReader(): boolean {
+    return this.hasCursor || this.known !== undefined;
+  }
+
+  /** A test for the end of a call. A function may have caught what `demandCursor` threw, and gone on. */
+  get isOutdated(): Code {
+    return this.standIn || this.known ? js`${this.ref(this.root)}.needsCursor` : js`false`;
   }
 
   /** The name of a class's function for one situation; `define` is called the first time. */
-  functionFor(stem: 'read' | 'write', layout: Layout, situation: string, define: (name: Code) => Code): Code {
+  functionFor(
+    stem: 'read' | 'write' | 'copy',
+    layout: Layout,
+    situation: string,
+    define: (name: Code) => Code,
+  ): Code {
     const known = this.functions.get(layout) ?? new Map<string, Code>();
     this.functions.set(layout, known);
     let name = known.get(situation);
@@ -94,8 +107,8 @@ export function orElse(generate: () => Code, fallback: () => Code): Code {
 }
 
 /** Generates without a cursor, and again with one if something turned out to need it. */
-export function build<Result>(layout: Layout, generate: (unit: Unit) => Code): Result {
-  const pointers = hasPointers(layout);
+export function generateUnit<Result>(layout: Layout, generate: (unit: Unit) => Code): Result {
+  const pointers = hasFarTargets(layout);
   if (!pointers && !layout.needsCursor) {
     const plain = new Unit(layout, false, false);
     const entry = generate(plain);

@@ -1,9 +1,9 @@
 // Where a class's fields go in its picture. Behind one of variable size, a new row starts.
 import { printable, sizeText } from '../io/printable.js';
-import { type Codec, coreOf, type Measure } from '../struct/codec.js';
-import type { Field, Layout } from '../struct/layout.js';
-import { From } from '../struct/link.js';
-import { followedBy, measureFields, measureLayout } from '../struct/measure.js';
+import { type Codec, coreOf, type Measure } from '../layout/codec.js';
+import type { Field, Layout } from '../layout/layout.js';
+import { From } from '../layout/link.js';
+import { followedBy, measureFields, measureLayout } from '../layout/measure.js';
 import type { Box } from './picture.js';
 
 /** One picture, with what it cannot show, and the nested things that get their own. */

@@ -1,8 +1,7 @@
 // Turns the options of Node's `util.inspect` into those of the table.
 import { printable } from '../io/printable.js';
-import type { Values } from '../struct/notes.js';
-import { layoutOfRecord } from '../struct/resolve.js';
-import type { Refer } from '../walk/cursor.js';
+import { layoutOfRecord } from '../layout/resolve.js';
+import type { Values } from '../notes/notes.js';
 import { table } from './table.js';
 
 export interface NodeInspectOptions {
@@ -20,12 +19,7 @@ function chosen(given: number | null | undefined, ...defaults: number[]): number
 }
 
 /** `depth` is how many of the levels that the options allow are left. */
-export function consoleView(
-  record: Values,
-  refer: Refer,
-  depth: number | null,
-  options: NodeInspectOptions,
-): unknown {
+export function consoleView(record: Values, depth: number | null, options: NodeInspectOptions): unknown {
   // Node also asks this of prototypes, which have no values.
   if (Object.hasOwn(record, 'constructor')) return record;
   if (depth !== null && depth < 0) return `[${printable(layoutOfRecord(record).name)}]`;
@@ -38,5 +32,5 @@ export function consoleView(
     maxStringLength: chosen(options.maxStringLength, 10_000),
     width: chosen(options.breakLength, 80, 128),
   };
-  return table(record, refer, settings);
+  return table(record, settings);
 }

@@ -1,15 +1,15 @@
 // RFC-style pictures: one for a class or record, then one for each large thing inside it.
+
+import { describe } from '../errors/fault.js';
 import { printable, sizeText } from '../io/printable.js';
-import { describe } from '../struct/fault.js';
-import type { Layout } from '../struct/layout.js';
-import type { Values } from '../struct/notes.js';
-import type { Refer } from '../walk/cursor.js';
+import { type ColorOptions, painter } from '../io/terminal.js';
+import type { Layout } from '../layout/layout.js';
+import type { Values } from '../notes/notes.js';
 import { type Plan, planClass } from './class-boxes.js';
 import { type Part, subjectOf } from './part.js';
 import { draw, roomFor } from './picture.js';
 import { planRecord } from './record-boxes.js';
 import { USUAL_DEPTH } from './table.js';
-import { type ColorOptions, painter } from './terminal.js';
 import { USUAL_ROOM } from './values.js';
 
 /** The options of `diagram`. */
@@ -65,9 +65,9 @@ export function classDiagram(root: Layout, options: DiagramOptions): string {
   return pictures.join('\n\n');
 }
 
-export function recordDiagram(record: Values, refer: Refer, options: DiagramOptions): string {
+export function recordDiagram(record: Values, options: DiagramOptions): string {
   const { depth = USUAL_DEPTH, maxItems = USUAL_ROOM.maxItems } = options;
-  const subject = subjectOf(record, refer, maxItems);
+  const subject = subjectOf(record, maxItems);
   const pictures: string[] = [];
   const visit = (part: Part, title: string, levels: number): void => {
     const plan = planRecord(part);

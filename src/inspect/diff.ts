@@ -1,10 +1,11 @@
+import { describe } from '../errors/fault.js';
+import { formatPath, type Key } from '../errors/path.js';
 import { isBytes } from '../io/bytes.js';
-import { describe } from '../struct/fault.js';
-import { isRecord } from '../struct/metadata.js';
-import { fieldValue, type Values } from '../struct/notes.js';
-import { formatPath, type Key } from '../struct/path.js';
-import { layoutOfRecord } from '../struct/resolve.js';
-import { isList, same } from '../struct/values.js';
+import { isList } from '../io/kinds.js';
+import { isRecord } from '../layout/metadata.js';
+import { layoutOfRecord } from '../layout/resolve.js';
+import { fieldValue, type Values } from '../notes/notes.js';
+import { same } from '../walk/values.js';
 
 /** One field in which two records differ; see `diff`. */
 export interface Difference {

@@ -1,14 +1,9 @@
 // A record's bytes, each field's on lines of their own.
 
+import { byteRow, byteText, offsetSpeller, ROW } from '../io/byte-rows.js';
 import { isBytes } from '../io/bytes.js';
 import { hexPair } from '../io/hex.js';
 import { plural } from '../io/printable.js';
-import type { Values } from '../struct/notes.js';
-import type { Refer } from '../walk/cursor.js';
-import { byteRow, byteText, offsetSpeller, ROW } from './byte-rows.js';
-import { type Part, type Subject, subjectOf } from './part.js';
-import { type Segment, segmentsOf } from './segments.js';
-import { USUAL_DEPTH } from './table.js';
 import {
   type ColorOptions,
   columnsOf,
@@ -17,7 +12,11 @@ import {
   painter,
   type Style,
   terminalWidth,
-} from './terminal.js';
+} from '../io/terminal.js';
+import type { Values } from '../notes/notes.js';
+import { type Part, type Subject, subjectOf } from './part.js';
+import { type Segment, segmentsOf } from './segments.js';
+import { USUAL_DEPTH } from './table.js';
 import { briefText, listText, USUAL_ROOM } from './values.js';
 
 /** The options of `hexdump`. Each number may be `Infinity`. */
@@ -129,10 +128,10 @@ function classicLines(subject: Subject, segments: Segment[], maxBytes: number, p
   return lines;
 }
 
-export function hexdump(record: Values, refer: Refer, options: HexdumpOptions): string {
+export function hexdump(record: Values, options: HexdumpOptions): string {
   const { names = true, depth = USUAL_DEPTH, maxItems = USUAL_ROOM.maxItems } = options;
   const paint = painter(options);
-  const subject = subjectOf(record, refer, maxItems);
+  const subject = subjectOf(record, maxItems);
   const segments = segmentsOf(subject, depth, maxItems);
   const lines = names
     ? namedLines(subject, segments, options, paint)

@@ -1,20 +1,20 @@
 // What the views of a record draw from: its values, joined with the places that a survey found for them.
+
+import type { Key } from '../errors/path.js';
+import { isList } from '../io/kinds.js';
 import { printable, sizeText } from '../io/printable.js';
-import type { Codec } from '../struct/codec.js';
-import type { Field, Layout } from '../struct/layout.js';
-import { isRecord } from '../struct/metadata.js';
-import { fieldValue, type Values } from '../struct/notes.js';
-import type { Key } from '../struct/path.js';
-import { layoutOfRecord } from '../struct/resolve.js';
-import { isList, locate, same } from '../struct/values.js';
-import type { Refer } from '../walk/cursor.js';
+import type { Codec } from '../layout/codec.js';
+import type { Field, Layout } from '../layout/layout.js';
+import { isRecord } from '../layout/metadata.js';
+import { layoutOfRecord } from '../layout/resolve.js';
+import { fieldValue, type Values } from '../notes/notes.js';
 import type { Space, Span } from '../walk/span.js';
-import { survey } from '../walk/survey.js';
+import { locate, same } from '../walk/values.js';
+import { survey } from '../write/survey.js';
 import { holdsMoreThan } from './values.js';
 
 /** What the parts of one survey share. */
 interface Ground {
-  readonly refer: Refer;
   readonly maxItems: number;
   /** What writing gives each derived field, which after an edit is not what the record holds. */
   readonly written: ReadonlyMap<Span, unknown>;
@@ -43,13 +43,11 @@ function noteDerived(span: Span, maxItems: number, written: Map<Span, unknown>):
   }
 }
 
-function lookAt(record: Values, refer: Refer, maxItems: number, spanItems = maxItems): Surveyed {
+function lookAt(record: Values, maxItems: number, spanItems = maxItems): Surveyed {
   const written = new Map<Span, unknown>();
-  const ground = { refer, maxItems, written, shift: 0, decoded: false };
+  const ground = { maxItems, written, shift: 0, decoded: false };
   try {
-    const space = survey(record, refer, undefined, spanItems, (span) =>
-      noteDerived(span, spanItems, written),
-    );
+    const space = survey(record, undefined, spanItems, (span) => noteDerived(span, spanItems, written));
     return { ground, span: space.span, space, trouble: space.error?.message };
   } catch (error) {
     // A view is most needed when something is wrong, so it goes on without offsets.
@@ -152,7 +150,7 @@ export class Part {
     if (span?.decoded) return { span, ground: { ...ground, shift: 0, decoded: true } };
     if (!span || !layout || span.layout) return { span, ground };
     // A map or a custom type gave this record. If it is as long as the field, it is taken to lie there.
-    const own = lookAt(this.value as Values, ground.refer, ground.maxItems);
+    const own = lookAt(this.value as Values, ground.maxItems);
     if (own.space.bytes.length !== span.end - span.start) return { ground };
     const shift = this.start - own.space.origin;
     return { span: own.span, ground: { ...own.ground, shift, decoded: ground.decoded } };
@@ -174,19 +172,18 @@ export interface Subject {
 const LARGE_ROOT = 10_000;
 
 /** A nested record is shown at its offsets in the root, or else alone, which its title then says. */
-export function subjectOf(record: Values, refer: Refer, maxItems: number, alone = false): Subject {
+export function subjectOf(record: Values, maxItems: number, alone = false): Subject {
   const { root, keys } = alone ? { root: record, keys: [] } : locate(record);
-  if (root !== record && holdsMoreThan(root, LARGE_ROOT, false))
-    return subjectOf(record, refer, maxItems, true);
+  if (root !== record && holdsMoreThan(root, LARGE_ROOT, false)) return subjectOf(record, maxItems, true);
   const reach = keys.map((key) => (typeof key === 'number' ? key + 1 : 0));
-  const whole = lookAt(root, refer, maxItems, Math.max(maxItems, ...reach));
+  const whole = lookAt(root, maxItems, Math.max(maxItems, ...reach));
   let { span } = whole;
   for (const key of keys) {
     span = span?.child(typeof key === 'number' ? key : (span.layout?.byName.get(key)?.index ?? -1));
     // Inside a transform or a map, its bytes are not among the root's.
     if (span?.decoded) span = undefined;
   }
-  if (root !== record && !span?.layout) return subjectOf(record, refer, maxItems, true);
+  if (root !== record && !span?.layout) return subjectOf(record, maxItems, true);
   const { ground, space, trouble } = whole;
   const part = new Part(undefined, '', record, span, ground);
   const range = root === record ? [space.origin, space.origin + space.bytes.length] : part.byteRange;

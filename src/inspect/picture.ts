@@ -1,5 +1,5 @@
 // Draws boxes in the manner of RFC 791: a ruler of bits, and rows of a fixed width.
-import { columnsOf, cut, fieldStyle, type Paint, padding, type Style } from './terminal.js';
+import { columnsOf, cut, fieldStyle, type Paint, padding, type Style } from '../io/terminal.js';
 
 export interface Box {
   /** In bits from the start of the picture. */

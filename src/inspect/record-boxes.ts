@@ -2,8 +2,8 @@
 import { isBytes } from '../io/bytes.js';
 import { toHex } from '../io/hex.js';
 import { plural, printable } from '../io/printable.js';
-import type { Layout } from '../struct/layout.js';
-import { measureLayout } from '../struct/measure.js';
+import type { Layout } from '../layout/layout.js';
+import { measureLayout } from '../layout/measure.js';
 import { canInline, type Plan } from './class-boxes.js';
 import type { Part } from './part.js';
 import type { Box } from './picture.js';

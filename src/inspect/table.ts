@@ -1,10 +1,5 @@
 // The view that console.log shows: a row for each field.
 import { plural, printable } from '../io/printable.js';
-import { coreOf } from '../struct/codec.js';
-import type { Field, Layout } from '../struct/layout.js';
-import { isPinned, type Values } from '../struct/notes.js';
-import type { Refer } from '../walk/cursor.js';
-import { type Part, subjectOf } from './part.js';
 import {
   type ColorOptions,
   columnsOf,
@@ -13,7 +8,11 @@ import {
   painter,
   type Style,
   terminalWidth,
-} from './terminal.js';
+} from '../io/terminal.js';
+import { coreOf } from '../layout/codec.js';
+import type { Field, Layout } from '../layout/layout.js';
+import { isPinned, type Values } from '../notes/notes.js';
+import { type Part, subjectOf } from './part.js';
 import {
   briefText,
   integerText,
@@ -181,7 +180,7 @@ class Rows {
 }
 
 /** A record as a table. A record that cannot be written is shown too, with what is wrong. */
-export function table(record: Values, refer: Refer, options: InspectOptions): string {
+export function table(record: Values, options: InspectOptions): string {
   const {
     depth = USUAL_DEPTH,
     maxItems = USUAL_ROOM.maxItems,
@@ -190,7 +189,7 @@ export function table(record: Values, refer: Refer, options: InspectOptions): st
     width = terminalWidth(),
   } = options;
   const paint = painter(options);
-  const { part, title } = subjectOf(record, refer, maxItems);
+  const { part, title } = subjectOf(record, maxItems);
   const body = new Rows(depth, maxItems);
   body.record(part, 0, 0);
   const heads = ['offset', 'type', 'name'];

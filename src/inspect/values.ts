@@ -1,12 +1,13 @@
 // One value as a short, safe line of text.
+
+import { describe } from '../errors/fault.js';
 import { isBytes } from '../io/bytes.js';
 import { hexPair } from '../io/hex.js';
+import { isList } from '../io/kinds.js';
 import { plural, printable, quote } from '../io/printable.js';
-import { type Codec, coreOf } from '../struct/codec.js';
-import { describe } from '../struct/fault.js';
-import { plainJSON } from '../struct/json.js';
-import { isList } from '../struct/values.js';
-import { columnsOf, cut, type Style } from './terminal.js';
+import { columnsOf, cut, type Style } from '../io/terminal.js';
+import { type Codec, coreOf } from '../layout/codec.js';
+import { plainJSON } from '../layout/json.js';
 
 /** How much of a value is shown. */
 export interface Room {

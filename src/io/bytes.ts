@@ -72,3 +72,14 @@ export function findBytes(
   }
   return -1;
 }
+
+export function setBytes(bytes: Uint8Array, at: number, content: Uint8Array): void {
+  // For a few bytes a loop is cheaper than the call.
+  if (content.length > 8) bytes.set(content, at);
+  else for (let index = 0; index < content.length; index++) bytes[at + index] = content[index];
+}
+
+export function setZeros(bytes: Uint8Array, at: number, size: number): void {
+  if (size > 16) bytes.fill(0, at, at + size);
+  else for (let index = 0; index < size; index++) bytes[at + index] = 0;
+}

@@ -1,7 +1,7 @@
 // The values at which decoders go wrong.
+import { isList } from '../io/kinds.js';
 import { roundFloat } from '../io/numbers.js';
-import type { Codec } from '../struct/codec.js';
-import { isList } from '../struct/values.js';
+import type { Codec } from '../layout/codec.js';
 import { AddressCodec } from '../types/addresses.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { BytesCodec } from '../types/bytes.js';

@@ -1,12 +1,12 @@
 // One try at a random record. A value depends only on the seed, its path and how often it has been
 // refused, so the next try keeps everything that was not at fault.
-import { refOf } from '../record/field-ref.js';
-import type { Amount } from '../struct/amount.js';
-import { Fault } from '../struct/fault.js';
-import type { Layout } from '../struct/layout.js';
-import type { Values } from '../struct/notes.js';
-import { formatPath, type Key } from '../struct/path.js';
-import type { FieldRef } from '../struct/scope.js';
+import { refOf } from '../edit/field-ref.js';
+import { Fault } from '../errors/fault.js';
+import { formatPath, type Key } from '../errors/path.js';
+import type { Amount } from '../layout/amount.js';
+import type { Layout } from '../layout/layout.js';
+import type { FieldRef } from '../layout/scope.js';
+import type { Values } from '../notes/notes.js';
 import { Cursor } from '../walk/cursor.js';
 import type { Hints } from './hints.js';
 import type { Random } from './random.js';

@@ -1,8 +1,8 @@
 // What a declaration gives away about the values that are worth trying for a field.
-import { allParts, type Codec } from '../struct/codec.js';
-import type { Field, Layout } from '../struct/layout.js';
-import { reachableLayouts } from '../struct/reachable.js';
-import { type Token, tokensOf } from '../struct/tokens.js';
+import { allParts, type Codec } from '../layout/codec.js';
+import type { Field, Layout } from '../layout/layout.js';
+import { reachableLayouts } from '../layout/reachable.js';
+import { type Token, tokensOf } from '../layout/tokens.js';
 import { ArrayCodec } from '../types/array-codec.js';
 import { ChoiceCodec, valueOfKey } from '../types/choice.js';
 import { Checked } from '../types/modifiers.js';
@@ -27,11 +27,13 @@ export function literalsIn(functions: readonly unknown[]): (number | string)[] {
     .flatMap(literalsOf);
 }
 
-function functionsOf(codec: Codec): unknown[] {
-  if (codec instanceof ChoiceCodec) return [codec.callback];
-  if (codec instanceof ArrayCodec) return [codec.ending.until];
-  return codec instanceof Checked ? [codec.validator] : [];
-}
+/** The functions that accept or pick a value, as those that give an amount do not. */
+const decidersOf = (codec: Codec): readonly unknown[] =>
+  codec instanceof ArrayCodec
+    ? [codec.ending.until]
+    : codec instanceof ChoiceCodec || codec instanceof Checked
+      ? codec.functions()
+      : [];
 
 export class Hints {
   /** For a length or a count: its least value that stands for no negative amount. */
@@ -46,7 +48,7 @@ export class Hints {
       const functions = [
         layout.order,
         ...layout.fields.map(({ when }) => when),
-        ...codecs.flatMap(functionsOf),
+        ...codecs.flatMap(decidersOf),
       ];
       const keys = choices.flatMap(({ link, cases }) => (link ? [] : [...cases.keys()]));
       this.literals.set(layout, [

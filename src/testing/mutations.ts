@@ -1,20 +1,19 @@
 // A mutation is an ordinary write in which one type is handed another value than the record holds. So no
 // check objects, nothing that depends on the field follows it, and checksums cover what was really written.
-import { copyOf, sameBytes } from '../io/bytes.js';
-import { liveRef } from '../record/field-ref.js';
-import type { Struct } from '../record/struct.js';
-import { type Codec, Wrapper } from '../struct/codec.js';
-import { describe } from '../struct/fault.js';
-import { isRecord } from '../struct/metadata.js';
-import type { Values } from '../struct/notes.js';
-import { formatPath } from '../struct/path.js';
-import { reachableCodecs } from '../struct/reachable.js';
-import { layoutOfRecord } from '../struct/resolve.js';
-import { Changes } from '../walk/changes.js';
-import { copyRoot } from '../walk/seat.js';
+
+import { describe } from '../errors/fault.js';
+import { formatPath } from '../errors/path.js';
+import { sameBytes } from '../io/bytes.js';
+import { type Codec, Wrapper } from '../layout/codec.js';
+import { isRecord } from '../layout/metadata.js';
+import { reachableCodecs } from '../layout/reachable.js';
+import { layoutOfRecord } from '../layout/resolve.js';
+import type { Values } from '../notes/notes.js';
+import type { Struct } from '../struct/struct.js';
 import { List, type Slot } from '../walk/slots.js';
-import { settle } from '../walk/write-root.js';
-import type { Writer } from '../walk/writer.js';
+import { copyRoot } from '../walk/surroundings.js';
+import { withBytes } from '../write/write.js';
+import type { Writer } from '../write/writer.js';
 import { boundariesOf } from './boundaries.js';
 import { Random } from './random.js';
 
@@ -56,17 +55,16 @@ function writeThrough(
   codecs: Iterable<Codec>,
   replace: (codec: Codec, writer: Writer, value: unknown) => unknown,
 ): Uint8Array<ArrayBuffer> | undefined {
-  const changes = new Changes();
   for (const codec of codecs) {
     const write = codec.write.bind(codec);
     codec.write = (writer, value) => write(writer, replace(codec, writer, value));
     codec.tryWrite = () => false;
   }
   try {
-    const writer = settle(record, { recompute: 'all', changes, refer: liveRef });
-    return writer.fault ? undefined : copyOf(writer.bytes, 0, writer.pos);
+    return withBytes(record, { recompute: 'all', walks: true }, (writer) =>
+      writer.fault ? undefined : writer.result(),
+    );
   } finally {
-    changes.undo();
     for (const codec of codecs) for (const name of ['tryWrite', 'write']) Reflect.deleteProperty(codec, name);
   }
 }

@@ -1,4 +1,4 @@
-import { describe } from '../struct/fault.js';
+import { describe } from '../errors/fault.js';
 
 function mix(number: number): number {
   const once = Math.imul(number ^ (number >>> 16), 0x21f0aaad);

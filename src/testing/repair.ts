@@ -1,21 +1,22 @@
 // How long a nested record or a run of fields is shows only when it is written. Where a function has to agree
 // with that length, the fields that it reads are then given values that make it agree, or the content is cut
 // or filled to fit.
-import { liveRef } from '../record/field-ref.js';
-import { Disagreement } from '../struct/amount.js';
-import { coreOf } from '../struct/codec.js';
-import type { Field } from '../struct/layout.js';
-import { isRecord } from '../struct/metadata.js';
-import type { Values } from '../struct/notes.js';
-import { layoutOfRecord } from '../struct/resolve.js';
-import { copyValue, isList } from '../struct/values.js';
-import { watchFields } from '../struct/watch.js';
+
+import { isList } from '../io/kinds.js';
+import { coreOf } from '../layout/codec.js';
+import type { Field } from '../layout/layout.js';
+import { isRecord } from '../layout/metadata.js';
+import { layoutOfRecord } from '../layout/resolve.js';
+import type { Checkpoint } from '../notes/context.js';
+import type { Values } from '../notes/notes.js';
 import { ArrayCodec } from '../types/array-codec.js';
-import { Changes } from '../walk/changes.js';
-import type { Checkpoint } from '../walk/context.js';
 import { Cursor } from '../walk/cursor.js';
-import { seat } from '../walk/seat.js';
-import { settle } from '../walk/write-root.js';
+import { enterAncestors } from '../walk/surroundings.js';
+import { copyValue } from '../walk/values.js';
+import { watchFields } from '../walk/watch.js';
+import { Disagreement } from '../write/amounts.js';
+import { Changes } from '../write/changes.js';
+import { withBytes } from '../write/write.js';
 import { asInteger } from './scalars.js';
 
 const MOST_REPAIRS = 64;
@@ -25,7 +26,7 @@ function solve({ amount, record, actual }: Disagreement['about'], context: unkno
   const read = new Set<Field>();
   const watched = watchFields(layout, record, (field) => read.add(field));
   const cursor = new Cursor();
-  seat(cursor, record);
+  enterAncestors(cursor, record);
   cursor.context = context;
   cursor.enter(layout, watched);
   const agrees = (): boolean => cursor.attempt(() => amount.get(cursor)) === actual;
@@ -76,8 +77,8 @@ export function repairLengths(record: Values, little: boolean, start: Checkpoint
   const { context } = start;
   for (let count = 0; count < MOST_REPAIRS; count++) {
     start.restore();
-    const plan = { recompute: 'all', changes: new Changes(), refer: liveRef, little, context } as const;
-    const fault = settle(record, plan).fault?.fault;
+    const plan = { recompute: 'all', changes: new Changes(), walks: true, little, context } as const;
+    const fault = withBytes(record, plan, (writer) => writer.fault?.fault);
     if (!(fault instanceof Disagreement)) return;
     if (!solve(fault.about, context) && !refit(fault.about)) return;
   }

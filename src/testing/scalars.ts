@@ -1,7 +1,7 @@
 // Random values of the types that hold no other types.
 import { roundFloat } from '../io/numbers.js';
 import type { Encoding } from '../io/text.js';
-import type { Codec } from '../struct/codec.js';
+import type { Codec } from '../layout/codec.js';
 import type { FloatCodec } from '../types/floats.js';
 import { floatEdges, integerEdges, usualRange } from './boundaries.js';
 import type { Random } from './random.js';

@@ -1,7 +1,8 @@
 // @ipv4Address() src!: string;
+
+import { describe, Fault, wrongType } from '../errors/fault.js';
 import { type AddressFormat, IPV4, IPV6, MAC, OUI } from '../io/addresses.js';
 import { RecentAddresses } from '../io/recent-addresses.js';
-import { describe, Fault, wrongType } from '../struct/fault.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
 import type { ScalarFactory } from './options.js';

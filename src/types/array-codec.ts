@@ -1,38 +1,25 @@
+import type { Body } from '../compile/body.js';
+import { describe, Fault, Mistake, wrongType } from '../errors/fault.js';
 import { getRun } from '../io/bits.js';
 import { sameBytes } from '../io/bytes.js';
+import type { Code } from '../io/code.js';
 import { toHex } from '../io/hex.js';
+import { isList } from '../io/kinds.js';
 import { plural, sizeText } from '../io/printable.js';
-import type { Amount } from '../struct/amount.js';
-import { Codec, coreOf, inSequence, type Measure } from '../struct/codec.js';
-import { describe, Fault, Mistake, wrongType } from '../struct/fault.js';
-import type { Link } from '../struct/link.js';
-import { isList, same } from '../struct/values.js';
+import { Codec, coreOf, inSequence, type Measure } from '../layout/codec.js';
+import type { Link } from '../layout/link.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
 import type { Cursor } from '../walk/cursor.js';
-import type { Reader } from '../walk/reader.js';
 import type { List } from '../walk/slots.js';
 import type { Span } from '../walk/span.js';
-import type { Writer } from '../walk/writer.js';
+import { same } from '../walk/values.js';
+import { putAmount } from '../write/amounts.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
+import { readArray, writeArray } from './array-code.js';
 import { asTyped, collect, defaultItems } from './array-items.js';
-import type { Prefix } from './extent.js';
-
-export interface TypedArrayClass {
-  new (length: number): ArrayLike<unknown>;
-  from(items: never): ArrayLike<unknown>;
-}
-
-/** How an array ends. With none of these, it goes on to the nearest limit. */
-export interface Ending {
-  readonly count?: Amount;
-  readonly prefix?: Prefix;
-  readonly until?: (item: unknown, scope: unknown) => unknown;
-  /** A terminator that is an item, or else one that is bytes. */
-  readonly lastItem?: unknown;
-  readonly lastBytes?: Uint8Array;
-  /** The length in bytes of the limit made for it, which its default has to fill. */
-  readonly length?: Amount;
-  /** Whether no ending was given at all. */
-  readonly missing?: boolean;
-}
+import type { Ending, TypedArrayClass } from './array-shape.js';
 
 /** Up to this count, a short array is read as far as it goes, so that the error can name the item. */
 const FEW = 1024;
@@ -153,7 +140,7 @@ export class ArrayCodec extends Codec {
     if (!isList(value)) throw wrongType('an array', value);
     const { count, prefix, until, lastItem, lastBytes } = this.ending;
     prefix?.write(writer, value.length, 'items');
-    writer.tolerate(() => count?.put(writer, value.length));
+    if (count) writer.tolerate(() => putAmount(writer, count, value.length));
     if (until && value.length === 0)
       writer.report(new Fault('length', 'is empty, but needs a last item for until to accept'));
     const parentSpan = writer.span;
@@ -316,6 +303,37 @@ export class ArrayCodec extends Codec {
 
   override adapts(): boolean {
     return (this.ending.count ?? this.ending.length)?.callback !== undefined;
+  }
+
+  override functions(): readonly unknown[] {
+    const { until, count, length } = this.ending;
+    return [until, count?.callback, length?.callback];
+  }
+
+  override hasFixedDefault(): boolean {
+    const amount = this.ending.count ?? this.ending.length;
+    const isEmpty = !amount?.fixed && (amount?.link?.add ?? 0) <= 0;
+    return this.isSelfContained() && (isEmpty || this.element.hasFixedDefault());
+  }
+
+  override itemType(): Codec {
+    return this.element;
+  }
+
+  override leadIn(): number | undefined {
+    return this.ending.prefix ? this.ending.prefix.size : 0;
+  }
+
+  override compiles(body: Body): boolean {
+    return body.fitsWholeBytes(this);
+  }
+
+  override compileRead(body: ReadBody): Code {
+    return readArray(this, body);
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    writeArray(this, body, value);
   }
 }
 

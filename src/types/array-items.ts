@@ -1,13 +1,14 @@
 // Makes the items of an array that is built rather than read.
-import { allParts, coreOf } from '../struct/codec.js';
-import { same } from '../struct/values.js';
+
+import { allParts, coreOf } from '../layout/codec.js';
 import type { Cursor } from '../walk/cursor.js';
 import { weightOf } from '../walk/limits.js';
-import type { ArrayCodec, Ending } from './array-codec.js';
+import { same } from '../walk/values.js';
+import type { ArrayShape, Ending } from './array-shape.js';
 
 const MOST_TRIES = 1024;
 
-export function defaultItems(array: ArrayCodec, cursor: Cursor): unknown {
+export function defaultItems(array: ArrayShape, cursor: Cursor): unknown {
   const { element } = array;
   const { count, length, until } = array.ending;
   if (until) return defaultUntil(array, cursor, until);
@@ -27,7 +28,7 @@ export function defaultItems(array: ArrayCodec, cursor: Cursor): unknown {
 }
 
 /** Default items up to the one that ends the array, if one of the first few does. */
-function defaultUntil(array: ArrayCodec, cursor: Cursor, until: NonNullable<Ending['until']>): unknown {
+function defaultUntil(array: ArrayShape, cursor: Cursor, until: NonNullable<Ending['until']>): unknown {
   const items: unknown[] = [];
   const list = cursor.openList(array, items);
   let ended = false;
@@ -43,7 +44,7 @@ function defaultUntil(array: ArrayCodec, cursor: Cursor, until: NonNullable<Endi
 }
 
 export function collect(
-  array: ArrayCodec,
+  array: ArrayShape,
   cursor: Cursor,
   source: ArrayLike<unknown>,
   make: (item: unknown) => unknown,
@@ -59,7 +60,7 @@ export function collect(
 }
 
 /** Items that a typed array would change stay as they are, for `write` to refuse. */
-export function asTyped({ typed, element }: ArrayCodec, items: unknown[]): unknown {
+export function asTyped({ typed, element }: ArrayShape, items: unknown[]): unknown {
   if (!typed || !items.every((item) => coreOf(element).holds(item))) return items;
   const converted = typed.from(items as never);
   return same(converted, items) ? converted : items;

@@ -1,11 +1,13 @@
 // @array(u32(), { count: 'count' }) items!: number[];
-import { Amount } from '../struct/amount.js';
-import { type Codec, coreOf } from '../struct/codec.js';
-import { Mistake } from '../struct/fault.js';
-import { optionalCallback } from '../struct/fields.js';
-import type { Values } from '../struct/notes.js';
-import type { Scope } from '../struct/scope.js';
-import { ArrayCodec, type Ending, type TypedArrayClass } from './array-codec.js';
+
+import { Mistake } from '../errors/fault.js';
+import { Amount } from '../layout/amount.js';
+import { type Codec, coreOf } from '../layout/codec.js';
+import { optionalCallback } from '../layout/fields.js';
+import type { Scope } from '../layout/scope.js';
+import type { Values } from '../notes/notes.js';
+import { ArrayCodec } from './array-codec.js';
+import type { Ending, TypedArrayClass } from './array-shape.js';
 import { EXTENT_OPTIONS, Extent, oneOption, Prefix, terminatorBytes } from './extent.js';
 import { codecOf, fieldType } from './field-type.js';
 import { Limited } from './limited.js';

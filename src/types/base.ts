@@ -1,6 +1,7 @@
-import { describe, Mistake } from '../struct/fault.js';
+import { describe, Mistake } from '../errors/fault.js';
 import type { Cursor } from '../walk/cursor.js';
-import type { Frame, Region } from '../walk/slots.js';
+import type { Region } from '../walk/regions.js';
+import type { Frame } from '../walk/slots.js';
 
 export type Base = 'record' | 'parent' | 'root';
 
@@ -11,11 +12,12 @@ export function baseOption(base: unknown = 'record'): Base {
 
 /** Where offsets count from: a record, or the start of the bytes at hand if that record lies outside them. */
 export function findBase(cursor: Cursor, base: Base): Pick<Frame, 'start' | 'sized'> & { around: Region } {
-  const { floor } = cursor;
+  const { outsideFrame } = cursor;
   const space = cursor.space as Region;
   let frame: Frame | undefined = cursor.frame;
-  if (base === 'parent' && frame !== floor) frame = frame.parent;
-  while (base === 'root' && frame !== floor && frame?.parent && frame.parent !== floor) frame = frame.parent;
-  if (!frame || frame === floor) return { start: space.start, around: space, sized: undefined };
+  if (base === 'parent' && frame !== outsideFrame) frame = frame.parent;
+  while (base === 'root' && frame !== outsideFrame && frame?.parent && frame.parent !== outsideFrame)
+    frame = frame.parent;
+  if (!frame || frame === outsideFrame) return { start: space.start, around: space, sized: undefined };
   return { start: frame.start, around: frame.around ?? space, sized: frame.sized };
 }

@@ -1,8 +1,12 @@
 // @bits(12) length!: number;
-import { fixedMeasure, type Measure } from '../struct/codec.js';
-import { describe, Mistake } from '../struct/fault.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+
+import { describe, Mistake } from '../errors/fault.js';
+import type { Code } from '../io/code.js';
+import { fixedMeasure, type Measure } from '../layout/codec.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { fieldType } from './field-type.js';
 import { RangedCodec } from './integer-codec.js';
 import { checkInteger, fitsNumber, rangeOf } from './integer-values.js';
@@ -66,6 +70,20 @@ export class BitsCodec extends RangedCodec {
 
   measure(): Measure {
     return fixedMeasure(this.width / 8, false);
+  }
+
+  override compiles(): boolean {
+    return this.width <= 53;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const bits = body.bits(this.width);
+    return this.signed ? body.signed(bits, this.width) : body.hold(bits);
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    body.checkInteger(value, this.limits);
+    body.putBits(this.width, value);
   }
 }
 

@@ -1,8 +1,12 @@
 // @flag() urgent = false;
-import { Codec, fixedMeasure, type Measure } from '../struct/codec.js';
-import { wrongType } from '../struct/fault.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+
+import { wrongType } from '../errors/fault.js';
+import { type Code, js, type Module } from '../io/code.js';
+import { Codec, fixedMeasure, type Measure } from '../layout/codec.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
 import type { ScalarFactory } from './options.js';
@@ -15,6 +19,8 @@ function toBit(value: unknown): number {
 const toBoolean = (input: unknown): unknown => (input === 0 || input === 1 ? input === 1 : input);
 
 export class FlagCodec extends Codec {
+  override readonly isPrimitive = true;
+
   readonly name = 'flag';
   override readonly bitwise = true;
 
@@ -40,6 +46,23 @@ export class FlagCodec extends Codec {
 
   override normalize(input: unknown): unknown {
     return toBoolean(input);
+  }
+
+  override compiles(): boolean {
+    return true;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    return body.hold(js`${body.bits(1)} === 1`);
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    body.invalidIf(js`typeof ${value} !== 'boolean'`);
+    body.putBits(1, js`(${value} ? 1 : 0)`);
+  }
+
+  override compileAccept(_module: Module, input: Code): Code {
+    return js`(typeof ${input} === 'boolean' ? ${input} : undefined)`;
   }
 }
 

@@ -1,21 +1,28 @@
 // @bytes({ length: 'size' }) data!: Uint8Array;
-import { asBytes, isBytes, NO_BYTES } from '../io/bytes.js';
-import { Fault, wrongType } from '../struct/fault.js';
-import { isRecord } from '../struct/metadata.js';
-import type { Values } from '../struct/notes.js';
-import { adopt } from '../walk/build-record.js';
+
+import { adopt } from '../build/fields.js';
+import { Fault, wrongType } from '../errors/fault.js';
+import { asBytes, copyOf, isBytes, NO_BYTES, viewOf } from '../io/bytes.js';
+import { type Code, js, type Module } from '../io/code.js';
+import { isRecord } from '../layout/metadata.js';
+import type { Values } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
 import type { Cursor } from '../walk/cursor.js';
-import { ownOrder, writeEmbedded } from '../walk/embedded.js';
-import type { Reader } from '../walk/reader.js';
-import { type Pass, walk } from '../walk/write-root.js';
-import type { Writer } from '../walk/writer.js';
+import type { WriteBody } from '../write/body.js';
+import { ownOrder, writeEmbedded } from '../write/embedded.js';
+import type { Pass } from '../write/record.js';
+import { walk } from '../write/record.js';
+import type { Writer } from '../write/writer.js';
 import { ExtendedCodec } from './extended.js';
 import { EXTENT_OPTIONS, Extent, withImpliedLength } from './extent.js';
+import { readRun, writeRun } from './extent-code.js';
 import { fieldType, scalarType } from './field-type.js';
 import { acceptLike } from './integer-values.js';
 import type { ScalarFactory, SizedFactory } from './options.js';
 
 export class BytesCodec extends ExtendedCodec {
+  override readonly embeds = true;
   readonly name = 'bytes';
 
   read(reader: Reader): Uint8Array {
@@ -74,6 +81,33 @@ export class BytesCodec extends ExtendedCodec {
 
   override adapts(): boolean {
     return this.extent.length?.callback !== undefined;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    return readRun(this.extent, body, (end) =>
+      body.hold(js`(c.copy ? ${body.ref(copyOf)} : ${body.ref(viewOf)})(b, p, ${end})`),
+    );
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const asBytes = (): void => writeRun(this.extent, body, value);
+    if (!body.mayEmbed) {
+      body.declineIf(js`!${body.ref(isBytes)}(${value})`);
+      asBytes();
+      return;
+    }
+    const asRecord = (): void => {
+      body.invalidIf(js`!${body.ref(isRecord)}(${value})`);
+      body.inFrame(js`${body.ref(this)}.embed(c, ${value}, ${body.ref(body.shared.embed)});`);
+    };
+    body.branches([
+      [js`if (${body.ref(isBytes)}(${value}))`, asBytes],
+      [js`else`, asRecord],
+    ]);
+  }
+
+  override compileAccept(_module: Module, input: Code): Code {
+    return js`(${input}?.constructor === Uint8Array ? ${input} : undefined)`;
   }
 }
 

@@ -1,15 +1,20 @@
 // @choice('kind', { 1: u16(), 2: cstring() }) body!: number | string;
 
+import { describe, Fault, Mistake } from '../errors/fault.js';
+import { type Code, js } from '../io/code.js';
 import { quote } from '../io/printable.js';
-import { Codec, eitherOf, type Measure } from '../struct/codec.js';
-import { describe, Fault, Mistake } from '../struct/fault.js';
-import type { Field } from '../struct/layout.js';
-import { Link } from '../struct/link.js';
-import { isPinned } from '../struct/notes.js';
-import type { Callback, Cursor } from '../walk/cursor.js';
-import { deriveLink, isForged } from '../walk/derive.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+import { allParts, Codec, eitherOf, type Measure } from '../layout/codec.js';
+import type { Field } from '../layout/layout.js';
+import { Link } from '../layout/link.js';
+import type { Callback } from '../layout/scope.js';
+import { isPinned } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { Cursor } from '../walk/cursor.js';
+import type { WriteBody } from '../write/body.js';
+import { deriveLink, isForged } from '../write/derive.js';
+import type { Writer } from '../write/writer.js';
+import { caseArms } from './choice-code.js';
 import { EXTENT_OPTIONS } from './extent.js';
 import { codecOf, fieldType } from './field-type.js';
 import { limited } from './limited.js';
@@ -123,7 +128,7 @@ export class ChoiceCodec extends Codec {
     let selected = this.select(writer);
     let codec = this.caseFor(selected);
     const held = link
-      ? writer.isHeld(link)
+      ? writer.keepsLinked(link)
       : !codec?.holds(value) && isForged(writer, this.callback as Callback);
     if ((link || held) && !codec?.holds(value)) {
       const key = this.infer(value, (candidate) => candidate.holds(value), held);
@@ -205,6 +210,42 @@ export class ChoiceCodec extends Codec {
     return this.parts()
       .map((codec) => codec.lacksExtent())
       .find(Boolean);
+  }
+
+  override functions(): readonly unknown[] {
+    return [this.callback];
+  }
+
+  override hasFixedDefault(): boolean {
+    return false;
+  }
+
+  override compiles(): boolean {
+    return true;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const selected = this.link ? body.linked(this.link) : body.call(this.callback as Callback);
+    const value = body.hold(js`undefined`);
+    body.branches(
+      caseArms(this, body, selected, (chosen) => body.emit(js`${value} = ${body.read(chosen)};`)),
+    );
+    return value;
+  }
+
+  /** The stored selector is taken to be right. If the value is of another case, that case's template declines. */
+  override compileWrite(body: WriteBody, value: Code): void {
+    const selected = body.hold(
+      this.link ? body.links.value(this.link) : body.call(this.callback as Callback),
+    );
+    if (this.link) body.declineIf(js`${selected} === undefined`);
+    // These would write a value of another case too.
+    const takesMore = (part: Codec): boolean => part.embeds || part.holdsUserValues;
+    const arms = caseArms(this, body, selected, (chosen) => {
+      if (allParts(chosen).some(takesMore)) body.declineIf(js`!${body.ref(chosen)}.holds(${value})`);
+      body.write(chosen, value);
+    });
+    body.branches(arms);
   }
 }
 

@@ -1,11 +1,13 @@
 // What the functions of a custom type read from and write to.
+import type { Ancestry } from '../compile/ancestry.js';
+import { demandCursor } from '../compile/unit.js';
+import { describe, Fault, wrongType } from '../errors/fault.js';
 import { asBytes, type BytesLike } from '../io/bytes.js';
-import type { Codec } from '../struct/codec.js';
-import { describe, Fault, wrongType } from '../struct/fault.js';
-import type { Scope } from '../struct/scope.js';
-import type { Reader } from '../walk/reader.js';
+import type { Scope } from '../layout/scope.js';
+import type { Reader } from '../read/reader.js';
+import type { Region } from '../walk/regions.js';
 import type { Frame } from '../walk/slots.js';
-import type { Writer } from '../walk/writer.js';
+import type { Writer } from '../write/writer.js';
 import { codecOf } from './field-type.js';
 import type { Typed } from './options.js';
 
@@ -53,51 +55,63 @@ export interface TypeOutput extends TypeCursor {
   kept(): unknown;
 }
 
-/** `table` has keys and their objects in turn. A pass has so few that a `Map` would cost more. */
-export function sharedIn<Shared>(table: unknown[], key: unknown, make: () => Shared): Shared {
-  for (let index = 0; index < table.length; index += 2)
-    if (table[index] === key) return table[index + 1] as Shared;
-  const made = make();
-  table.push(key, made);
-  return made;
-}
-
 class Access<Inner extends Reader | Writer> {
   constructor(
     protected readonly cursor: Inner,
-    protected readonly codec: Codec,
+    protected readonly codec: { readonly name: string; readonly keeps: boolean },
+    /** Given by generated code that keeps no stack of records. */
+    protected readonly ancestry?: Ancestry,
   ) {}
 
+  /** The cursor with its stack. Code that keeps none is generated again. */
+  protected get stack(): Inner {
+    return this.ancestry ? demandCursor(this.ancestry.root) : this.cursor;
+  }
+
+  /** The cursor, for what depends on where the value lies. */
+  protected get place(): Inner {
+    return this.cursor;
+  }
+
   get buffer(): Uint8Array {
-    return this.cursor.bytes;
+    return this.place.bytes;
   }
 
   protected get index(): number {
-    const { pos } = this.cursor;
+    const { pos } = this.place;
     return Number.isInteger(pos)
       ? pos
       : this.fail(`${this.codec.name} cannot start in the middle of a byte`, 'range');
   }
 
   startOf(type: abstract new () => object): number | undefined {
-    const { floor, origin } = this.cursor;
-    let frame: Frame | undefined = this.cursor.frame;
-    while (frame && frame !== floor && !(frame.record instanceof type)) frame = frame.parent;
-    return frame && frame !== floor && frame.start >= origin ? frame.start - origin : undefined;
+    const { outsideFrame, origin, space } = this.place;
+    const isRoot = this.ancestry?.isRoot(type);
+    if (isRoot !== undefined) return isRoot ? (space as Region).start - origin : undefined;
+    let frame: Frame | undefined = this.stack.frame;
+    while (frame && frame !== outsideFrame && !(frame.record instanceof type)) frame = frame.parent;
+    return frame && frame !== outsideFrame && frame.start >= origin ? frame.start - origin : undefined;
   }
 
   shared<Shared>(key: unknown, make: () => Shared): Shared {
-    this.cursor.shared ??= [];
-    return sharedIn(this.cursor.shared, key, make);
+    this.place.shared ??= [];
+    // Keys and their objects in turn: a pass has so few that a `Map` would cost more.
+    const table = this.cursor.shared as unknown[];
+    for (let index = 0; index < table.length; index += 2)
+      if (table[index] === key) return table[index + 1] as Shared;
+    const made = make();
+    table.push(key, made);
+    return made;
   }
 
   get record(): unknown {
-    this.cursor.called = true;
-    return this.cursor.frame.record;
+    const { stack } = this;
+    // It may look at derived fields, as a function with a scope may.
+    return stack.scope && stack.frame.record;
   }
 
   get scope(): Scope {
-    return this.cursor.scope;
+    return this.stack.scope;
   }
 
   get littleEndian(): boolean {
@@ -110,6 +124,9 @@ class Access<Inner extends Reader | Writer> {
 }
 
 export class Input extends Access<Reader> implements TypeInput {
+  /** What the value asked to keep. */
+  toKeep: { data: unknown } | undefined = undefined;
+
   get position(): number {
     return this.index;
   }
@@ -126,10 +143,15 @@ export class Input extends Access<Reader> implements TypeInput {
   }
 
   keep(data: unknown): void {
-    this.cursor.keep(this.codec, data);
+    this.toKeep = { data };
   }
 
   byte(): number {
+    const { pos, end, bytes } = this.cursor;
+    if (pos + 1 <= end && Number.isInteger(pos)) {
+      this.cursor.pos = pos + 1;
+      return bytes[pos];
+    }
     const at = this.cursor.take(1, this.codec.name);
     return this.cursor.window[at];
   }
@@ -140,17 +162,25 @@ export class Input extends Access<Reader> implements TypeInput {
   }
 
   read<Value>(type: Typed<Value>): Value {
-    return codecOf(type).read(this.cursor) as Value;
+    return codecOf(type).read(this.stack) as Value;
   }
 }
 
 export class Output extends Access<Writer> implements TypeOutput {
+  /** What was kept for the value. */
+  odd: unknown = undefined;
+
+  /** Without `keeps` a value is written as if it stood alone, which takes the stack's help. */
+  protected override get place(): Writer {
+    return this.codec.keeps ? this.cursor : this.stack;
+  }
+
   get position(): number {
     return this.index;
   }
 
   kept(): unknown {
-    return this.cursor.kept(this.codec);
+    return this.odd;
   }
 
   byte(value: number): void {
@@ -170,6 +200,6 @@ export class Output extends Access<Writer> implements TypeOutput {
   }
 
   write<Value>(type: Typed<Value>, value: Value): void {
-    codecOf(type).write(this.cursor, value);
+    codecOf(type).write(this.stack, value);
   }
 }

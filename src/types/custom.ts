@@ -1,12 +1,20 @@
 // const pascal = defineType({ name: 'pascal', read(input) { ... }, write(output, value) { ... }, default: '' });
-import { copyOf, sameBytes } from '../io/bytes.js';
+import type { Ancestry } from '../compile/ancestry.js';
+import type { Body } from '../compile/body.js';
+import { checkOptionNames, Fault, Mistake } from '../errors/fault.js';
+import { sameBytes } from '../io/bytes.js';
+import { asIndex, type Code, js, type Module } from '../io/code.js';
 import { fromHex, toHex } from '../io/hex.js';
-import { fixedMeasure, type Measure, wholeBytes } from '../struct/codec.js';
-import { checkOptionNames, Fault, Mistake } from '../struct/fault.js';
-import { copyValue, same } from '../struct/values.js';
+import { fixedMeasure, type Measure, wholeBytes } from '../layout/codec.js';
+import { keep, kept } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import { Reader } from '../read/reader.js';
 import type { Cursor } from '../walk/cursor.js';
-import { Reader } from '../walk/reader.js';
-import { scratchWriter, type Writer } from '../walk/writer.js';
+import { copyValue, same } from '../walk/values.js';
+import type { WriteBody } from '../write/body.js';
+import { tryOut } from '../write/spare-writer.js';
+import { copyWritten } from '../write/write.js';
+import type { Writer } from '../write/writer.js';
 import { Input, Output, type TypeInput, type TypeOutput } from './custom-access.js';
 import { scalarType } from './field-type.js';
 import type { ScalarFactory } from './options.js';
@@ -39,6 +47,9 @@ interface OddSpelling {
 
 export class CustomCodec extends UserValueCodec {
   readonly name: string;
+  readonly keeps: boolean;
+  override readonly ordered = true;
+  override readonly setsOwnSize = true;
 
   constructor(readonly contract: TypeContract<unknown>) {
     super();
@@ -55,27 +66,51 @@ export class CustomCodec extends UserValueCodec {
       throw new Mistake('defineType needs a name, read, write and default');
     }
     this.name = String(contract.name);
+    this.keeps = Boolean(contract.keeps);
   }
 
-  /** The bytes that `write` makes of a value at this place. */
+  /** Hands `use` a writer that has the bytes which `write` makes of a value at this place. */
+  private spelt<Result>(
+    cursor: Cursor,
+    value: unknown,
+    offset: number,
+    use: (writer: Writer) => Result,
+    ancestry?: Ancestry,
+  ): Result {
+    return tryOut(cursor, offset, (writer) => {
+      // The parts of an odd spelling must not be found again, or it would look usual.
+      writer.ignoresKept = true;
+      this.put(writer, value, ancestry);
+      if (writer.fault) throw writer.fault.fault;
+      cursor.called ||= writer.called;
+      return use(writer);
+    });
+  }
+
   private spell(cursor: Cursor, value: unknown, offset: number): Uint8Array {
-    const writer = scratchWriter(cursor);
-    writer.origin = offset;
-    // The parts of an odd spelling must not be found again, or it would look usual.
-    writer.ignoresKept = true;
-    this.put(writer, value);
-    if (writer.fault) throw writer.fault.fault;
-    cursor.called ||= writer.called;
-    return copyOf(writer.bytes, 0, writer.pos);
+    return this.spelt(cursor, value, offset, copyWritten);
   }
 
-  private put(writer: Writer, value: unknown): void {
+  /** Whether writing the value would give the bytes that it was just read from, at `start`. */
+  isUsual(reader: Reader, value: unknown, start: number, ancestry: Ancestry | undefined): boolean {
+    const isSame = ({ bytes, pos }: Writer): boolean => {
+      for (let index = 0; index < pos; index++)
+        if (bytes[index] !== reader.bytes[start + index]) return false;
+      return pos === reader.pos - start;
+    };
+    return this.spelt(reader, value, reader.origin + start, isSame, ancestry);
+  }
+
+  private put(writer: Writer, value: unknown, ancestry?: Ancestry): void {
     const { pos } = writer;
-    writer.hidden(() => this.contract.write(new Output(writer, this), value));
+    const output = new Output(writer, this, ancestry);
+    if (this.everKept && this.keeps) output.odd = writer.kept(this);
+    if (ancestry) this.contract.write(output, value);
+    else writer.hidden(() => this.contract.write(output, value));
     this.checkSize(writer.pos - pos, 'wrote', 'length');
   }
 
-  private checkSize(size: number, verb: string, code: Fault['code']): void {
+  checkSize(size: number, verb: string, code: Fault['code']): void {
     if (size >= 0 && Number.isInteger(size) && size === (this.contract.size ?? size)) return;
     throw new Fault(
       code,
@@ -85,10 +120,12 @@ export class CustomCodec extends UserValueCodec {
 
   read(reader: Reader): unknown {
     const { pos, offset } = reader;
-    const value = reader.hidden(() => this.contract.read(new Input(reader, this)));
+    const input = new Input(reader, this);
+    const value = reader.hidden(() => this.contract.read(input));
     const size = reader.pos - pos;
     this.checkSize(size, 'read', 'range');
-    if (this.contract.keeps) return value;
+    if (input.toKeep && this.keeps) reader.keep(this, input.toKeep.data);
+    if (this.keeps) return value;
     reader.pos = pos;
     const bytes = reader.takeRun(size);
     const usual = reader.attempt(() => this.spell(reader, value, offset));
@@ -97,10 +134,12 @@ export class CustomCodec extends UserValueCodec {
   }
 
   write(writer: Writer, value: unknown): void {
-    if (this.contract.keeps) {
+    if (this.keeps) {
       this.put(writer, value);
       return;
     }
+    // Its functions get another writer, which could not bring the record up to date for them.
+    writer.startStoring();
     const odd = writer.kept<OddSpelling>(this);
     // A value that was read but that `write` refuses can still be written back while it is unchanged.
     const readOnly = odd && !odd.usual && same(this.parse(writer, odd.bytes), value);
@@ -136,6 +175,54 @@ export class CustomCodec extends UserValueCodec {
 
   measure(): Measure {
     return this.contract.size === undefined ? wholeBytes(0) : fixedMeasure(this.contract.size);
+  }
+
+  override isSelfContained(): boolean {
+    return false;
+  }
+
+  override hasFixedDefault(): boolean {
+    return Object(this.contract.default) !== this.contract.default;
+  }
+
+  override compiles(body: Body): boolean {
+    return body.phase === 0 && typeof body.order === 'boolean' && body.layout.bitfieldSize === undefined;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const { ancestry, hasCursor } = body.unit;
+    const self = body.ref(this);
+    body.align();
+    body.emit(js`${hasCursor ? body.locate(js`p`) : js`c.pos = p; c.end = e`}; c.order = ${body.little()};`);
+    const input = body.hold(js`new ${body.ref(Input)}(c, ${self}, ${ancestry})`);
+    const value = body.hold(js`${body.ref(this.contract)}.read(${input})`);
+    body.emit(js`${self}.checkSize(c.pos - p, 'read', 'range');`);
+    if (this.keeps) {
+      const keeping = js`${body.ref(keep)}(${body.record()}, ${body.keptKey(this)}, ${input}.toKeep.data)`;
+      body.emit(js`if (${input}.toKeep !== undefined) { ${self}.everKept = true; ${keeping}; }`);
+    } else body.declineIf(js`!${self}.isUsual(c, ${value}, p, ${ancestry})`);
+    body.emit(js`p = ${asIndex(js`c.pos`)};`);
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const self = body.ref(this);
+    if (body.unit.hasCursor && !this.keeps) {
+      body.delegate(this, js`${self}.write(c, ${value}); b = c.bytes;`);
+      return;
+    }
+    body.align();
+    if (!this.keeps) body.declineIfOdd(this);
+    const output = body.hold(js`new ${body.ref(Output)}(c, ${self}, ${body.unit.ancestry})`);
+    body.emit(js`c.pos = p; c.order = ${body.little()};
+      if (${self}.everKept && ${body.isNoted}) ${output}.odd = ${body.ref(kept)}(r, ${body.keptKey(this)});
+      ${body.ref(this.contract)}.write(${output}, ${value});
+      ${self}.checkSize(c.pos - p, 'wrote', 'length');
+      p = ${asIndex(js`c.pos`)}; b = c.bytes;`);
+  }
+
+  override compileAccept(module: Module, input: Code): Code {
+    return js`(typeof ${input} === 'object' ? undefined : ${module.ref(this)}.normalize(${input}))`;
   }
 }
 

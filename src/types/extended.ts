@@ -1,6 +1,7 @@
-import { Codec, type Measure } from '../struct/codec.js';
-import { Mistake } from '../struct/fault.js';
-import type { Link } from '../struct/link.js';
+import type { Body } from '../compile/body.js';
+import { Mistake } from '../errors/fault.js';
+import { Codec, type Measure } from '../layout/codec.js';
+import type { Link } from '../layout/link.js';
 import type { Extent } from './extent.js';
 
 /** A type whose content is a run of whole bytes with an extent. */
@@ -28,5 +29,13 @@ export abstract class ExtendedCodec extends Codec {
 
   override lacksExtent(): string | undefined {
     return this.extent.missing ? this.name : undefined;
+  }
+
+  override functions(): readonly unknown[] {
+    return [this.extent.length?.callback];
+  }
+
+  override compiles(body: Body): boolean {
+    return body.fitsWholeBytes(this);
   }
 }

@@ -1,17 +1,19 @@
 // The four ways in which a value of variable size ends, written once for every type.
+
+import { describe, Fault, Mistake } from '../errors/fault.js';
 import { getRun } from '../io/bits.js';
 import { asBytes, findBytes } from '../io/bytes.js';
 import { toHex } from '../io/hex.js';
 import { sizeText } from '../io/printable.js';
 import { type Encoding, UTF8 } from '../io/text.js';
-import { Amount } from '../struct/amount.js';
-import { type Codec, fixedMeasure, type Measure, wholeBytes } from '../struct/codec.js';
-import { describe, Fault, Mistake } from '../struct/fault.js';
-import type { Link } from '../struct/link.js';
-import type { Values } from '../struct/notes.js';
-import type { Reader } from '../walk/reader.js';
+import { Amount } from '../layout/amount.js';
+import { type Codec, fixedMeasure, type Measure, wholeBytes } from '../layout/codec.js';
+import type { Link } from '../layout/link.js';
+import type { Values } from '../notes/notes.js';
+import type { Reader } from '../read/reader.js';
 import { Slot } from '../walk/slots.js';
-import type { Writer } from '../walk/writer.js';
+import { putAmount } from '../write/amounts.js';
+import type { Writer } from '../write/writer.js';
 import { codecOf } from './field-type.js';
 
 export const EXTENT_OPTIONS: readonly string[] = ['length', 'prefix', 'terminator', 'toEnd'];
@@ -184,7 +186,7 @@ export class Extent {
 
   private end(writer: Writer, size: number): void {
     const { terminator } = this;
-    this.length?.put(writer, size, writer.pos - size);
+    if (this.length) putAmount(writer, this.length, size, writer.pos - size);
     if (this.toEnd) writer.markGreedy();
     if (!terminator) return;
     writer.putBytes(terminator, 'the terminator');

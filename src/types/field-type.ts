@@ -1,10 +1,11 @@
 // Makes the object that `u16()` and its kin return, and wraps the common options around any codec.
-import type { Codec } from '../struct/codec.js';
-import { checkOptionNames, describe, Mistake } from '../struct/fault.js';
-import { optionalCallback } from '../struct/fields.js';
-import { declarations, declareMember, isRecord, type TypeSpec } from '../struct/metadata.js';
-import type { Values } from '../struct/notes.js';
-import { declaredOrder } from '../struct/resolve.js';
+
+import { checkOptionNames, describe, Mistake } from '../errors/fault.js';
+import type { Codec } from '../layout/codec.js';
+import { optionalCallback } from '../layout/fields.js';
+import { declarations, declareMember, isRecord, type TypeSpec } from '../layout/metadata.js';
+import { declaredOrder } from '../layout/resolve.js';
+import type { Values } from '../notes/notes.js';
 import { Checked, Defaulted, Labelled, Normalized, Ordered } from './modifiers.js';
 import { Moved } from './moved.js';
 import type { ScalarFactory } from './options.js';

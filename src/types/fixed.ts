@@ -1,15 +1,22 @@
+import type { Body } from '../compile/body.js';
+import { inWholeBytes } from '../compile/shared.js';
 import { copyOf, sameBytes } from '../io/bytes.js';
-import { Codec, fixedMeasure, type Measure } from '../struct/codec.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+import { type Code, js, type Module } from '../io/code.js';
+import { Codec, fixedMeasure, type Measure } from '../layout/codec.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 
 /** A type of so many whole bytes. A subclass only converts; alignment and odd spellings are handled here. */
 export abstract class FixedCodec<Value = unknown> extends Codec {
+  override readonly isPrimitive = true;
+
   constructor(
     readonly name: string,
     readonly size: number,
     /** Whether the byte order matters. */
-    readonly ordered: boolean,
+    override readonly ordered: boolean,
   ) {
     super();
   }
@@ -59,5 +66,33 @@ export abstract class FixedCodec<Value = unknown> extends Codec {
 
   measure(): Measure {
     return fixedMeasure(this.size);
+  }
+
+  override compiles(body: Body): boolean {
+    return body.phase === 0;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    inWholeBytes(body);
+    const at = js`p + ${body.take(this.size)}`;
+    const little = this.ordered ? body.little() : js`false`;
+    const self = body.ref(this);
+    const value = body.hold(js`${self}.get(b, ${at}, ${little})`);
+    if (this.isAmbiguous)
+      body.declineIf(js`${self}.isAmbiguous(${value}) && ${self}.isOdd(b, ${at}, ${little}, ${value})`);
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    inWholeBytes(body);
+    const at = body.take(this.size);
+    if (this.isAmbiguous) body.declineIfOdd(this);
+    body.emit(
+      js`${body.ref(this)}.set(b, p + ${at}, ${this.ordered ? body.little() : js`false`}, ${value});`,
+    );
+  }
+
+  override compileAccept(module: Module, input: Code): Code {
+    return js`(typeof ${input} === 'object' ? undefined : ${module.ref(this)}.normalize(${input}))`;
   }
 }

@@ -1,8 +1,12 @@
 // @f32() temperature!: number;
-import { getFloat, roundFloat, setFloat } from '../io/numbers.js';
-import { Fault, wrongType } from '../struct/fault.js';
+
+import { Fault, wrongType } from '../errors/fault.js';
+import { type Code, js } from '../io/code.js';
+import { getFloat, roundFloat, scratch, setFloat } from '../io/numbers.js';
+import type { ReadBody } from '../read/body.js';
 import type { Cursor } from '../walk/cursor.js';
-import type { Writer } from '../walk/writer.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
 import { acceptLike } from './integer-values.js';
@@ -56,6 +60,35 @@ export class FloatCodec extends FixedCodec<number> {
 
   override accept(cursor: Cursor, input: unknown): unknown {
     return acceptLike(this, cursor, 0, input);
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const { size } = this;
+    if (size === 2 || body.layout.bitfieldSize !== undefined) return super.compileRead(body);
+    const at = body.position;
+    const value = body.hold(
+      js`${body.intoScratch(size)}.${size === 4 ? js`getFloat32` : js`getFloat64`}(0, true)`,
+    );
+    body.declineIf(
+      js`${value} !== ${value} && ${body.ref(this)}.isOdd(b, ${at}, ${body.little()}, ${value})`,
+    );
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const { size } = this;
+    if (size === 2 || body.layout.bitfieldSize !== undefined) {
+      super.compileWrite(body, value);
+      return;
+    }
+    const at = body.take(size);
+    const stored = size === 4 ? js`Math.fround(${value})` : value;
+    body.emit(js`if (typeof ${value} === 'number' && Number.isFinite(${stored})) {`);
+    body.emit(js`${body.ref(scratch)}.${size === 4 ? js`setFloat32` : js`setFloat64`}(0, ${value}, true);`);
+    body.putScratch(size, at);
+    body.emit(js`} else {`);
+    body.declineIfOdd(this);
+    body.emit(js`${body.ref(this)}.set(b, p + ${at}, ${body.little()}, ${value}); }`);
   }
 }
 

@@ -1,6 +1,6 @@
 // The compile-time side of values: what `create` and options take in place of a property's own type.
 import type { BytesLike } from '../io/bytes.js';
-import type { Pin } from '../struct/pin.js';
+import type { Pin } from '../notes/pin.js';
 
 declare const names: unique symbol;
 

@@ -1,9 +1,12 @@
-import { Codec, type IntegerRange } from '../struct/codec.js';
+import type { Code, Module } from '../io/code.js';
+import { Codec, type IntegerRange } from '../layout/codec.js';
 import type { Cursor } from '../walk/cursor.js';
-import { acceptLike, normalizeInteger } from './integer-values.js';
+import { acceptInteger, acceptLike, normalizeInteger } from './integer-values.js';
 
 /** An integer type that is not a fixed number of whole bytes. */
 export abstract class RangedCodec extends Codec {
+  override readonly isPrimitive = true;
+
   constructor(
     readonly name: string,
     readonly limits: IntegerRange,
@@ -29,5 +32,9 @@ export abstract class RangedCodec extends Codec {
 
   override range(): IntegerRange {
     return this.limits;
+  }
+
+  override compileAccept(_module: Module, input: Code): Code {
+    return acceptInteger(this.limits, input);
   }
 }

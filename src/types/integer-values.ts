@@ -1,7 +1,9 @@
 // What all integer types share, whatever their bytes look like.
-import type { Codec, IntegerRange } from '../struct/codec.js';
-import { describe, Fault, wrongType } from '../struct/fault.js';
-import { reviveLike } from '../struct/json.js';
+
+import { describe, Fault, wrongType } from '../errors/fault.js';
+import { type Code, js } from '../io/code.js';
+import type { Codec, IntegerRange } from '../layout/codec.js';
+import { reviveLike } from '../layout/json.js';
 import type { Cursor } from '../walk/cursor.js';
 
 export function rangeOf(width: number, signed: boolean): IntegerRange {
@@ -48,3 +50,7 @@ export function normalizeInteger(range: IntegerRange, input: unknown): unknown {
 export function acceptLike(codec: Codec, cursor: Cursor, example: unknown, input: unknown): unknown {
   return codec.normalize(cursor.draft?.json ? reviveLike(example, input) : input);
 }
+
+/** Adding 0 turns -0 into 0. */
+export const acceptInteger = ([least]: IntegerRange, input: Code): Code =>
+  js`(typeof ${input} === ${typeof least} ? ${input} + ${typeof least === 'bigint' ? js`0n` : 0} : undefined)`;

@@ -1,11 +1,21 @@
 // @u16() port!: number;
-import { getBigInt, setBigInt } from '../io/numbers.js';
-import type { IntegerRange } from '../struct/codec.js';
+import { type Code, js, type Module } from '../io/code.js';
+import { getBigInt, scratch, setBigInt } from '../io/numbers.js';
+import type { IntegerRange } from '../layout/codec.js';
+import type { ReadBody } from '../read/body.js';
 import type { Cursor } from '../walk/cursor.js';
-import type { Writer } from '../walk/writer.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
-import { acceptLike, checkInteger, fitsNumber, normalizeInteger, rangeOf } from './integer-values.js';
+import {
+  acceptInteger,
+  acceptLike,
+  checkInteger,
+  fitsNumber,
+  normalizeInteger,
+  rangeOf,
+} from './integer-values.js';
 import type { ScalarFactory } from './options.js';
 
 export class IntegerCodec extends FixedCodec<number | bigint> {
@@ -67,6 +77,36 @@ export class IntegerCodec extends FixedCodec<number | bigint> {
 
   override range(): IntegerRange {
     return this.limits;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const { size, signed } = this;
+    if (size === 8)
+      return body.hold(js`${body.intoScratch(size)}.${signed ? js`getBigInt64` : js`getBigUint64`}(0, true)`);
+    const at = body.take(size);
+    const value = body.unsigned(size, () => at);
+    return signed ? body.signed(value, size * 8) : body.hold(value);
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const { size, signed } = this;
+    const at = body.take(size);
+    if (size < 8) {
+      body.checkInteger(value, this.limits);
+      body.putInteger(size, () => at, value);
+      return;
+    }
+    if (body.source === 'values')
+      body.emit(js`if (Number.isSafeInteger(${value})) ${value} = BigInt(${value});`);
+    body.invalidIf(
+      js`typeof ${value} !== 'bigint' || BigInt.${signed ? js`asIntN` : js`asUintN`}(64, ${value}) !== ${value}`,
+    );
+    body.emit(js`${body.ref(scratch)}.setBigUint64(0, ${value}, true);`);
+    body.putScratch(size, at);
+  }
+
+  override compileAccept(_module: Module, input: Code): Code {
+    return acceptInteger(this.limits, input);
   }
 }
 

@@ -1,19 +1,31 @@
 // @struct(Header, { length: 'size' }) header!: Header;
-import { type Codec, type Measure, Wrapper } from '../struct/codec.js';
-import type { Link } from '../struct/link.js';
-import { isRecord } from '../struct/metadata.js';
-import { keep, kept, type Values } from '../struct/notes.js';
-import { isList, same } from '../struct/values.js';
-import type { Reader } from '../walk/reader.js';
-import { closeRegion, enterRegion, leaveRegion, OpenRegion } from '../walk/regions.js';
-import type { Slack } from '../walk/slack.js';
-import type { Writer } from '../walk/writer.js';
+
+import type { Body } from '../compile/body.js';
+import { type Code, js } from '../io/code.js';
+import { isList } from '../io/kinds.js';
+import { allParts, type Codec, endsInBits, type Measure, Wrapper } from '../layout/codec.js';
+import type { Layout } from '../layout/layout.js';
+import type { Link } from '../layout/link.js';
+import { isRecord } from '../layout/metadata.js';
+import { hasPointers } from '../layout/reachable.js';
+import { keep, kept, notesOf, type Values } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import { enterRegion, leaveRegion } from '../read/regions.js';
+import type { Slack } from '../walk/regions.js';
+import { SLACK } from '../walk/regions.js';
+import { same } from '../walk/values.js';
+import type { WriteBody } from '../write/body.js';
+import { closeRegion, OpenRegion } from '../write/regions.js';
+import type { Writer } from '../write/writer.js';
 import { EXTENT_OPTIONS, Extent } from './extent.js';
+import { endExtent, openExtent, reservePrefix } from './extent-code.js';
 import { codecOf, fieldType } from './field-type.js';
 import type { Declared, ExtentOptions, FieldOptions, Given, InnerType, UnknownRecord } from './options.js';
 
-/** A record keeps its own slack, so that it goes along when the record moves in an array. */
-export const SLACK = 'slack';
+function hasSlack(record: Values, value: unknown): boolean {
+  return isRecord(value) ? kept(value, SLACK) !== undefined : notesOf(record)?.kept !== undefined;
+}
 
 /** Any type inside an extent: nothing in it may read past the end, and what it leaves unread is kept. */
 export class Limited extends Wrapper {
@@ -84,6 +96,52 @@ export class Limited extends Wrapper {
 
   override lacksExtent(): string | undefined {
     return undefined;
+  }
+
+  override functions(): readonly unknown[] {
+    return [this.extent.length?.callback];
+  }
+
+  override hasFixedDefault(): boolean {
+    return this.inner.hasFixedDefault();
+  }
+
+  override leadIn(): number | undefined {
+    const [own, inner] = [this.extent.prefix ? this.extent.prefix.size : 0, this.inner.leadIn()];
+    return own === undefined || inner === undefined ? undefined : own + inner;
+  }
+
+  override compiles(body: Body): boolean {
+    const { inner, extent } = this;
+    // A target may lie inside it, which takes the walker's regions and its list of gaps.
+    const points = (part: Codec): boolean =>
+      part.isPointer || (part.isRecord && hasPointers(part.nested() as Layout));
+    if (body.unit.hasPointers && (extent.length?.fixed !== undefined || allParts(this).some(points)))
+      return false;
+    return body.fitsWholeBytes(this) && !endsInBits(this) && !endsInBits(inner.itemType() ?? inner);
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const { extent } = this;
+    const size = openExtent(extent, body);
+    const leave = body.limit(body.hold(js`p + ${size}`), extent.length?.fixed !== undefined);
+    const value = body.read(this.inner);
+    leave();
+    if (extent.terminator) body.emit(js`p += ${extent.terminator.length};`);
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const { extent } = this;
+    body.declineIfOdd(this, js`${body.ref(hasSlack)}(r, ${value})`);
+    const fillPrefix = extent.prefix && reservePrefix(extent.prefix, body);
+    const leave = body.limit([this.inner]);
+    body.write(this.inner, value);
+    const size = leave(extent.length?.fixed);
+    fillPrefix?.(size);
+    // A checksum that the walker has queued may still turn into the terminator.
+    if (extent.terminator && body.unit.hasCursor) body.emit(js`c.called = true;`);
+    endExtent(extent, body, size);
   }
 }
 

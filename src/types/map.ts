@@ -1,15 +1,20 @@
 // @map(u32(), { decode: (s) => new Date(s * 1000), encode: (d) => d.getTime() / 1000 }) time!: Date;
-import { allParts, type Codec, type Measure } from '../struct/codec.js';
-import { type Fault, Mistake, toFault } from '../struct/fault.js';
-import { optionalCallback } from '../struct/fields.js';
-import type { Values } from '../struct/notes.js';
-import type { Scope } from '../struct/scope.js';
-import { copyValue, same } from '../struct/values.js';
-import { acceptPlain } from '../walk/build-record.js';
+import { acceptPlain } from '../build/fields.js';
+import type { Body } from '../compile/body.js';
+import { type Fault, Mistake, toFault } from '../errors/fault.js';
+import { type Code, js } from '../io/code.js';
+import { allParts, type Codec, coreOf, type Measure } from '../layout/codec.js';
+import { optionalCallback } from '../layout/fields.js';
+import type { Scope } from '../layout/scope.js';
+import type { Values } from '../notes/notes.js';
+import { Pin } from '../notes/pin.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
 import type { Cursor } from '../walk/cursor.js';
 import { Draft } from '../walk/draft.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+import { copyValue, same } from '../walk/values.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { codecOf, fieldType } from './field-type.js';
 import type {
   Declared,
@@ -31,7 +36,14 @@ export function converters(options: Values, owner: string): [decode: Converter, 
 }
 
 /** `Array.from` and `String.fromCharCode` would take the record and the scope for arguments of their own. */
-export const takesValueAlone = (converter: Converter): boolean => converter.length === 1;
+const takesValueAlone = (converter: Converter): boolean => converter.length === 1;
+
+/** An expression that calls one of a map's functions, for a value that starts at `start`. */
+function conversion(body: Body, converter: Converter, value: Code, start: Code): Code {
+  return takesValueAlone(converter)
+    ? js`${body.ref(converter)}(${value})`
+    : body.call(converter, [value, body.record()], start);
+}
 
 /** What one write has made of a value: its records get their derived fields over several passes. */
 interface Built {
@@ -162,6 +174,35 @@ export class MapCodec extends UserValueCodec {
 
   override lacksExtent(): string | undefined {
     return this.inner.lacksExtent();
+  }
+
+  override functions(): readonly unknown[] {
+    return [this.decoder, this.encoder].filter((converter) => !takesValueAlone(converter));
+  }
+
+  override hasFixedDefault(): boolean {
+    return false;
+  }
+
+  override compiles(): boolean {
+    return coreOf(this.inner).isPrimitive;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const start = body.hold(body.position);
+    const raw = body.read(this.inner);
+    const value = body.hold(conversion(body, this.decoder, raw, start));
+    // A conversion that loses something is the walker's, which keeps what was read.
+    const back = conversion(body, this.encoder, js`${body.ref(copyValue)}(${value})`, start);
+    body.declineIf(js`!${body.ref(same)}(${back}, ${raw})`);
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    body.declineIfOdd(this);
+    if (body.source === 'values') body.declineIf(js`${value} instanceof ${body.ref(Pin)}`);
+    const encoded = conversion(body, this.encoder, js`${body.ref(copyValue)}(${value})`, body.position);
+    body.write(this.inner, body.hold(js`${body.ref(this.inner)}.normalize(${encoded})`));
   }
 }
 

@@ -1,14 +1,21 @@
 // The options that change what a value may be, written once for every type.
+
+import { acceptPlain } from '../build/fields.js';
+import type { Body } from '../compile/body.js';
+import { differs } from '../compile/shared.js';
+import { describe, Fault, Mistake, suggest } from '../errors/fault.js';
+import { type Code, js, type Module } from '../io/code.js';
 import { quote } from '../io/printable.js';
-import { type Codec, coreOf, Wrapper } from '../struct/codec.js';
-import { describe, Fault, Mistake, suggest } from '../struct/fault.js';
-import { constantOf } from '../struct/fields.js';
-import { isPinned, type Values } from '../struct/notes.js';
-import { checkConstant, copyValue, same } from '../struct/values.js';
-import { acceptPlain } from '../walk/build-record.js';
-import type { Callback, Cursor } from '../walk/cursor.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+import { type Codec, coreOf, layerOf, Wrapper } from '../layout/codec.js';
+import { constantOf } from '../layout/fields.js';
+import type { Callback } from '../layout/scope.js';
+import { isPinned, type Values } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { Cursor } from '../walk/cursor.js';
+import { checkConstant, copyValue, same } from '../walk/values.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { UserValueCodec } from './user-values.js';
 
 /** `enum` */
@@ -56,6 +63,17 @@ export class Labelled extends Wrapper {
   override accept(cursor: Cursor, input: unknown): unknown {
     return this.normalize(this.numbers.has(input as string) ? input : this.inner.accept(cursor, input));
   }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    if (body.source === 'values')
+      body.emit(js`if (typeof ${value} === 'string') ${value} = ${body.ref(this.numbers)}.get(${value});`);
+    super.compileWrite(body, value);
+  }
+
+  override compileAccept(module: Module, input: Code): Code {
+    const number = super.compileAccept(module, input) ?? js`undefined`;
+    return js`(typeof ${input} === 'string' ? ${module.ref(this.numbers)}.get(${input}) : ${number})`;
+  }
 }
 
 /** `endian` */
@@ -89,6 +107,14 @@ export class Ordered extends Wrapper {
     writer.order = this.little;
     this.inner.write(writer, value);
     writer.order = order;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    return body.withOrder(this.little, () => super.compileRead(body));
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    body.withOrder(this.little, () => super.compileWrite(body, value));
   }
 }
 
@@ -131,6 +157,30 @@ export class Checked extends Wrapper {
   override default(cursor: Cursor): unknown {
     return this.constant === undefined ? super.default(cursor) : copyValue(this.constant);
   }
+
+  override functions(): readonly unknown[] {
+    return [this.validator];
+  }
+
+  override hasFixedDefault(): boolean {
+    return this.constant !== undefined || this.inner.hasFixedDefault();
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const { constant, validator } = this;
+    const value = super.compileRead(body);
+    if (constant !== undefined) body.invalidIf(differs(body, value, constant));
+    if (validator) body.invalidIf(js`!${body.call(validator, [value, body.record()])}`);
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const { constant, validator } = this;
+    super.compileWrite(body, value);
+    const unpinned = js`!${body.ref(isPinned)}(r, ${body.field.name})`;
+    if (constant !== undefined) body.invalidIf(js`${differs(body, value, constant)} && ${unpinned}`);
+    if (validator) body.invalidIf(js`!${body.call(validator, [value, body.record()])} && ${unpinned}`);
+  }
 }
 
 /** `normalize` */
@@ -153,6 +203,17 @@ export class Normalized extends Wrapper {
   override accept(cursor: Cursor, input: unknown): unknown {
     return this.inner.accept(cursor, cursor.draft?.json ? input : this.convert(input, cursor.frame.record));
   }
+
+  /** Its function is shown the record, which plain values are not. */
+  override compiles(body: Body): boolean {
+    return body.source !== 'values';
+  }
+
+  override compileAccept(module: Module, input: Code): Code | undefined {
+    const converted = module.name('v');
+    const accepted = super.compileAccept(module, converted);
+    return accepted && js`((${converted}) => ${accepted})(${module.ref(this.convert)}(${input}, r))`;
+  }
 }
 
 /** `default` */
@@ -172,5 +233,11 @@ export class Defaulted extends Wrapper {
 
   override adapts(): boolean {
     return false;
+  }
+
+  override hasFixedDefault(): boolean {
+    return (
+      typeof this.given !== 'function' && coreOf(this.inner).isPrimitive && !layerOf(this.inner, Normalized)
+    );
   }
 }

@@ -1,12 +1,17 @@
+import type { Body } from '../compile/body.js';
+import { Fault, Mistake } from '../errors/fault.js';
 import { allZero } from '../io/bytes.js';
-import { Amount } from '../struct/amount.js';
-import { type Codec, type Measure, Wrapper } from '../struct/codec.js';
-import { Fault, Mistake } from '../struct/fault.js';
-import type { Link } from '../struct/link.js';
-import type { Values } from '../struct/notes.js';
+import { type Code, js } from '../io/code.js';
+import { Amount } from '../layout/amount.js';
+import { type Codec, type Measure, Wrapper } from '../layout/codec.js';
+import type { Link } from '../layout/link.js';
+import type { Values } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
 import type { Cursor } from '../walk/cursor.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+import { putAmount } from '../write/amounts.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { type Base, baseOption, findBase } from './base.js';
 
 interface Gap {
@@ -79,10 +84,10 @@ export class Moved extends Wrapper {
     const gap = writer.kept<Gap>(this);
     const { move } = this;
     let moved: number;
-    if (move?.link && !writer.isHeld(move.link)) {
+    if (move?.link && !writer.keepsLinked(move.link)) {
       const from = this.absolute ? offset : 0;
       moved = move.atLeast(from + (gap?.moved ?? 0)) - from;
-      move.put(writer, from + moved);
+      putAmount(writer, move, from + moved);
     } else moved = this.distance(writer, offset);
     const size = moved + this.padding(writer, offset + moved);
     if (this.varies && gap?.size !== size) writer.countFilling(size);
@@ -113,5 +118,61 @@ export class Moved extends Wrapper {
 
   override links(): readonly Link[] {
     return this.move?.links() ?? [];
+  }
+
+  override functions(): readonly unknown[] {
+    return [this.move?.callback, this.align?.callback];
+  }
+
+  override isSelfContained(): boolean {
+    return this.base === 'record' && super.isSelfContained();
+  }
+
+  override hasFixedDefault(): boolean {
+    return this.inner.hasFixedDefault();
+  }
+
+  override leadIn(): undefined {
+    return undefined;
+  }
+
+  /** How many bits a short `skip` passes; `undefined` for any other move. */
+  private get skippedBits(): number | undefined {
+    const size = this.move?.fixed;
+    return !this.absolute && !this.align && size !== undefined && size < 4 ? size * 8 : undefined;
+  }
+
+  /** A target may lie in the gap, which takes the walker's list of those. */
+  override compiles(body: Body): boolean {
+    const isSimple = body.phase === 0 && this.base === 'record' && !this.move?.link;
+    return !body.unit.hasPointers && (this.skippedBits !== undefined || isSimple);
+  }
+
+  /** `start` is the record's. */
+  private compileGapSize(body: ReadBody | WriteBody): Code {
+    const { move, align } = this;
+    body.align();
+    const size = body.hold(move ? js`${body.amount(move)} - ${this.absolute ? js`(p - start)` : 0}` : js`0`);
+    body.invalidIf(js`${size} < 0`);
+    if (align) body.emit(js`${size} += ${body.ref(toMultiple)}(p - start + ${size}, ${body.amount(align)});`);
+    return size;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const bits = this.skippedBits;
+    if (bits === undefined) body.skipZeros(this.compileGapSize(body));
+    else if (bits > 0) body.declineIf(js`${body.bits(bits)} !== 0`);
+    return super.compileRead(body);
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const bits = this.skippedBits;
+    body.declineIfOdd(this);
+    if (bits === undefined) {
+      const size = this.compileGapSize(body);
+      if (this.varies) body.emit(js`c.countFilling(${size});`);
+      body.putZeros(size);
+    } else body.putBits(bits, js`0`);
+    super.compileWrite(body, value);
   }
 }

@@ -1,11 +1,9 @@
 // The compile-time side of field types: their options, and the checks that a decorator makes.
-import type { BytesLike } from '../io/bytes.js';
-import type { From } from '../struct/link.js';
-import type { Scope } from '../struct/scope.js';
-import type { AnyRecord, Bare, Input, Named } from './input.js';
 
-/** A byte order. */
-export type Endian = 'big' | 'little' | 'native';
+import type { BytesLike } from '../io/bytes.js';
+import type { From } from '../layout/link.js';
+import type { Endian, Scope } from '../layout/scope.js';
+import type { AnyRecord, Bare, Input, Named } from './input.js';
 
 /** What functions see where the class is not known, as in `Struct.define`. Annotate the parameter for more. */
 export type UnknownRecord = Readonly<Record<string, unknown>>;

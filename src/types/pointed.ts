@@ -1,16 +1,19 @@
+import type { Body } from '../compile/body.js';
+import { DECLINED } from '../compile/unit.js';
+import { Fault, Mistake } from '../errors/fault.js';
 import { NO_BYTES } from '../io/bytes.js';
-import { Amount } from '../struct/amount.js';
-import { type Codec, fixedMeasure, type Measure, Wrapper } from '../struct/codec.js';
-import { Fault, Mistake } from '../struct/fault.js';
-import type { Layout } from '../struct/layout.js';
-import type { Link } from '../struct/link.js';
-import type { Values } from '../struct/notes.js';
-import { reachableCodecs } from '../struct/reachable.js';
-import type { Pointer, Target } from '../walk/placement.js';
-import type { Reader } from '../walk/reader.js';
-import type { Place } from '../walk/slack.js';
-import type { Region } from '../walk/slots.js';
-import type { Writer } from '../walk/writer.js';
+import { asIndex, type Code, js } from '../io/code.js';
+import { Amount } from '../layout/amount.js';
+import { type Codec, fixedMeasure, type Measure, Wrapper } from '../layout/codec.js';
+import type { Link } from '../layout/link.js';
+import type { Values } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { Place, Region } from '../walk/regions.js';
+import { putAmount } from '../write/amounts.js';
+import type { WriteBody } from '../write/body.js';
+import type { Pointer, Target } from '../write/placement.js';
+import type { Writer } from '../write/writer.js';
 import { type Base, baseOption, findBase } from './base.js';
 import { alignOption, toMultiple } from './moved.js';
 
@@ -19,6 +22,7 @@ const FURTHEST = 2 ** 31;
 
 /** `at`: the value lies elsewhere, and takes no room where it is declared. */
 export class Pointed extends Wrapper {
+  override readonly isPointer = true;
   readonly at: Amount;
   private readonly align: Amount | undefined;
   readonly base: Base;
@@ -89,7 +93,7 @@ export class Pointed extends Wrapper {
     const { placement } = writer;
     const { start: baseStart, around, sized } = findBase(writer, this.base);
     const start = Math.floor(baseStart);
-    const derived = at.link !== undefined && !writer.isHeld(at.link);
+    const derived = at.link !== undefined && !writer.keepsLinked(at.link);
     const offset = derived ? (writer.attempt(() => at.get(writer)) ?? 0) : at.get(writer);
     if (!derived && offset >= FURTHEST)
       throw new Fault('range', `offset ${offset} is too far away to write anything at`);
@@ -128,7 +132,7 @@ export class Pointed extends Wrapper {
       name: link.name,
       nextFrom,
       reaches: (offset, read) => offset - start === read.offset || nextFrom(offset) === offset,
-      point: writer.later((offset: number) => this.at.put(writer, offset - start)),
+      point: writer.later((offset: number) => putAmount(writer, this.at, offset - start)),
     };
   }
 
@@ -162,8 +166,56 @@ export class Pointed extends Wrapper {
   override links(): readonly Link[] {
     return this.at.links();
   }
-}
 
-export function hasPointers(layout: Layout): boolean {
-  return reachableCodecs(layout).some((codec) => codec instanceof Pointed);
+  override functions(): readonly unknown[] {
+    return [this.at.callback, this.align?.callback];
+  }
+
+  override isSelfContained(): boolean {
+    return false;
+  }
+
+  override hasFixedDefault(): boolean {
+    return this.inner.hasFixedDefault();
+  }
+
+  override leadIn(): undefined {
+    return undefined;
+  }
+
+  override plainOffset(): Amount | undefined {
+    return this.base === 'record' && !this.align ? this.at : undefined;
+  }
+
+  override compiles(body: Body): boolean {
+    return body.phase === 0 && this.inner.measure().phase === 0;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const offset = body.amount(this.at);
+    body.align();
+    const resume = body.hold(js`p`);
+    const from = body.hold(
+      js`Math.floor(${body.ref(findBase)}(c, ${this.base}).start) - c.origin + ${offset}`,
+    );
+    body.declineIf(js`${from} > e || c.followed > e`);
+    body.emit(js`p = ${asIndex(from)};`);
+    const value = body.read(this.inner);
+    body.align();
+    body.emit(js`${body.ref(this)}.noteTarget(c, ${offset}, ${from}, p);
+    c.followed += Math.max(p - ${from}, 1); p = ${resume};`);
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const { exit, ifOdd } = body;
+    body.align();
+    body.emit(js`c.pos = p; ${body.ref(this)}.place(c, () => { let p = c.pos, b = c.bytes;`);
+    body.exit = js`throw ${body.ref(DECLINED)};`;
+    body.ifOdd = body.exit;
+    super.compileWrite(body, value);
+    Object.assign(body, { exit, ifOdd });
+    body.align();
+    body.emit(js`c.pos = p; }); b = c.bytes;`);
+  }
 }

@@ -1,21 +1,28 @@
+import { adopt } from '../build/fields.js';
+import { buildRecord, knowsKeys } from '../build/record.js';
+import { recordJSON } from '../build/to-json.js';
+import type { Body } from '../compile/body.js';
+import { rigidSize } from '../compile/shared.js';
+import { describe, Fault, Mistake, toFault, wrongType } from '../errors/fault.js';
+import { type Code, js } from '../io/code.js';
+import { isPlainObject } from '../io/kinds.js';
 import { printable } from '../io/printable.js';
-import { Codec, type Measure } from '../struct/codec.js';
-import { describe, Fault, Mistake, toFault, wrongType } from '../struct/fault.js';
-import type { Layout } from '../struct/layout.js';
-import { measureLayout } from '../struct/measure.js';
-import { classNameOf } from '../struct/members.js';
-import { declarations, isRecord, isRecordClass, type RecordClass } from '../struct/metadata.js';
-import type { Values } from '../struct/notes.js';
-import { layoutOf, layoutOfRecord } from '../struct/resolve.js';
-import { isPlainObject } from '../struct/values.js';
-import { bitfieldFromInteger } from '../walk/bitfield-values.js';
-import { adopt, buildRecord, knowsKeys } from '../walk/build-record.js';
+import { Codec, endsInBits, type Measure } from '../layout/codec.js';
+import type { Layout } from '../layout/layout.js';
+import { measureLayout } from '../layout/measure.js';
+import { classNameOf } from '../layout/members.js';
+import { declarations, isRecord, isRecordClass, type RecordClass } from '../layout/metadata.js';
+import { withVariants } from '../layout/reachable.js';
+import { layoutOf, layoutOfRecord } from '../layout/resolve.js';
+import type { Values } from '../notes/notes.js';
+import { bitfieldFromInteger } from '../read/bitfield-values.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import { readRecord } from '../read/record.js';
 import type { Cursor } from '../walk/cursor.js';
-import { readRecord } from '../walk/read-record.js';
-import type { Reader } from '../walk/reader.js';
-import { recordJSON } from '../walk/record-json.js';
-import { writeRecord } from '../walk/write-record.js';
-import type { Writer } from '../walk/writer.js';
+import type { WriteBody } from '../write/body.js';
+import { writeRecord } from '../write/record.js';
+import type { Writer } from '../write/writer.js';
 
 /** Whether reading `declared` gives back what a record of class `actual` wrote. */
 function readsAs(declared: Layout, actual: Layout): boolean {
@@ -128,5 +135,47 @@ export class RecordCodec extends Codec {
 
   override toJSON(cursor: Cursor, value: unknown): unknown {
     return isRecord(value) ? recordJSON(cursor, value) : super.toJSON(cursor, value);
+  }
+
+  override hasFixedDefault(): boolean {
+    return false;
+  }
+
+  override leadIn(): number {
+    return 0;
+  }
+
+  override compiles(body: Body): boolean {
+    return body.phase === 0 && !endsInBits(this);
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const layout = this.nested();
+    body.align();
+    const read = body.inOrder(layout, (little) => body.readerFor(layout, little, body.limited));
+    const value = body.hold(js`${read}(b, p, e, ${body.record()}, room - 1, c)`);
+    const { fixed } = this.measure();
+    body.emit(
+      js`if (${value} == null) return ${value}; ${fixed === undefined ? js`p = end;` : js`p += ${fixed};`}`,
+    );
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const size = body.unit.hasCursor ? undefined : rigidSize(this.nested());
+    body.align();
+    if (size !== undefined) body.takeSome(js`${size}`);
+    const type = body.source === 'values' ? undefined : body.hold(js`${value}?.constructor`);
+    for (const layout of withVariants(this.nested())) {
+      const write = body.inOrder(layout, (little) => body.shared.writerFor(layout, little));
+      // A variant of a fixed size counts on its caller for the room, even where its base class does not.
+      const own = size === undefined && !body.unit.hasCursor ? rigidSize(layout) : undefined;
+      const bytes = own === undefined ? js`b` : js`c.grow(p + ${own})`;
+      const isOne = type ? js`${type} === ${body.ref(layout.type)}` : js`true`;
+      body.emit(js`if (${isOne}) p = ${write}(c, ${value}, p, ${bytes}); else`);
+    }
+    body.emit(js`p = -1;`);
+    body.declineIf(js`p < 0`);
+    if (size === undefined) body.emit(js`b = c.bytes;`);
   }
 }

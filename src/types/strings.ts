@@ -1,13 +1,18 @@
 // @string({ prefix: u8() }) name!: string;
+
+import { describe, Fault, Mistake, wrongType } from '../errors/fault.js';
 import { allZero, copyOf, findBytes, sameBytes, startsWith } from '../io/bytes.js';
+import { type Code, js, type Module } from '../io/code.js';
 import { quote, sizeText } from '../io/printable.js';
 import { type Encoding, encodingFor } from '../io/text.js';
-import { describe, Fault, Mistake, wrongType } from '../struct/fault.js';
-import type { Values } from '../struct/notes.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+import type { Values } from '../notes/notes.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { ExtendedCodec } from './extended.js';
 import { EXTENT_OPTIONS, Extent, oneOption, terminatorBytes, withImpliedLength } from './extent.js';
+import { endExtent, readRun, reservePrefix, writeRun } from './extent-code.js';
 import { fieldType } from './field-type.js';
 import type { AmountOption, Declared, FieldOptions, Given, SizedFactory, UnknownRecord } from './options.js';
 
@@ -31,7 +36,20 @@ interface OddText {
 const caveat = ({ missing }: Encoding): string =>
   missing ? ` as this platform has it, without ${missing}` : '';
 
+/** Writes text as if it were ASCII, and tells whether it was. */
+function setAscii(bytes: Uint8Array, at: number, text: string): boolean {
+  let seen = 0;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    seen |= code;
+    bytes[at + index] = code;
+  }
+  return seen < 0x80;
+}
+
 export class StringCodec extends ExtendedCodec {
+  override readonly isPrimitive = true;
+
   private readonly nul: Uint8Array;
 
   constructor(
@@ -135,6 +153,49 @@ export class StringCodec extends ExtendedCodec {
 
   holds(value: unknown): boolean {
     return typeof value === 'string';
+  }
+
+  override compileRead(body: ReadBody): Code {
+    const { extent, encoding, replace, filling } = this;
+    return readRun(extent, body, (end) => {
+      const textEnd = filling ? body.hold(js`${body.ref(this)}.textEnd(b, p, ${end})`) : end;
+      const text = body.hold(js`${body.ref(encoding)}.decode(b, p, ${textEnd}, ${replace})`);
+      body.invalidIf(js`${text} === undefined`);
+      if (filling === 'nul' || replace || !encoding.canonical)
+        body.declineIf(js`${body.ref(this)}.isOdd(${text}, b, p, ${textEnd}, ${end})`);
+      return text;
+    });
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    const { extent, encoding, filling } = this;
+    body.invalidIf(js`typeof ${value} !== 'string'`);
+    body.declineIfOdd(this);
+    const size = filling && extent.length && !extent.length.link ? body.amount(extent.length) : js`undefined`;
+    if (filling && extent.length?.callback) body.emit(js`c.countFilling(${size} - ${value}.length);`);
+    const encoded = js`${body.ref(this)}.encode(${value}, ${size})`;
+    const { prefix } = extent;
+    const direct =
+      !filling && encoding.canonical && encoding.unit === 1 && (!prefix || prefix.size !== undefined);
+    if (!direct) {
+      writeRun(extent, body, body.hold(encoded));
+      return;
+    }
+    // Short ASCII text goes straight into the output; only other text is encoded first.
+    const fillPrefix = prefix && reservePrefix(prefix, body);
+    const length = body.hold(js`${value}.length`);
+    body.takeSome(length);
+    body.emit(js`if (${length} > 64 || !${body.ref(setAscii)}(b, p, ${value})) {`);
+    const bytes = body.hold(encoded);
+    body.emit(js`${length} = ${bytes}.length;`);
+    body.takeSome(length);
+    body.emit(js`b.set(${bytes}, p); } p += ${length};`);
+    fillPrefix?.(length);
+    endExtent(extent, body, length);
+  }
+
+  override compileAccept(_module: Module, input: Code): Code {
+    return js`(typeof ${input} === 'string' ? ${input} : undefined)`;
   }
 }
 

@@ -1,14 +1,16 @@
 // @transform(Body, { decode: inflateSync, encode: deflateSync, prefix: u32() }) body!: Body;
+
+import { describe, Fault, toFault } from '../errors/fault.js';
 import { asBytes, type BytesLike, copyOf, sameBytes } from '../io/bytes.js';
-import { type Codec, type Measure, Wrapper } from '../struct/codec.js';
-import { describe, Fault, toFault } from '../struct/fault.js';
-import type { Link } from '../struct/link.js';
-import type { Scope } from '../struct/scope.js';
+import { type Codec, type Measure, Wrapper } from '../layout/codec.js';
+import type { Link } from '../layout/link.js';
+import type { Scope } from '../layout/scope.js';
+import type { Reader } from '../read/reader.js';
+import { takeSlack } from '../read/regions.js';
 import type { Cursor } from '../walk/cursor.js';
-import type { Reader } from '../walk/reader.js';
-import { closeSpace, OpenRegion } from '../walk/regions.js';
-import { type Slack, takeSlack } from '../walk/slack.js';
-import type { Writer } from '../walk/writer.js';
+import type { Slack } from '../walk/regions.js';
+import { closeSpace, OpenRegion } from '../write/regions.js';
+import type { Writer } from '../write/writer.js';
 import { EXTENT_OPTIONS, Extent } from './extent.js';
 import { codecOf, fieldType } from './field-type.js';
 import { type Converter, converters } from './map.js';
@@ -106,11 +108,11 @@ class TransformCodec extends Wrapper {
     const stored = copyOf(reader.window, at, at + size);
     this.extent.close(reader);
     const decoded = reader.seenAt(pos, () => this.decode(reader, stored));
-    const { floor, space, slot, span, counts, freeRecords } = reader;
+    const { outsideFrame, space, slot, span, counts, freeRecords } = reader;
     const { from } = slot;
     if (span) span.decoded = { bytes: decoded, origin: 0 };
     slot.decoding = true;
-    reader.floor = reader.frame;
+    reader.outsideFrame = reader.frame;
     reader.counts = true;
     if (freeRecords === Infinity) reader.freeRecords = size;
     const value = reader.within(decoded, 0, () => {
@@ -121,7 +123,7 @@ class TransformCodec extends Wrapper {
       reader.keep(this, { stored, decoded: copyOf(decoded), slack } satisfies Original);
       return inner;
     });
-    Object.assign(reader, { floor, space, counts });
+    Object.assign(reader, { outsideFrame, space, counts });
     if (freeRecords === Infinity) reader.freeRecords = Infinity;
     Object.assign(slot, { decoding: false, from, to: undefined });
     return value;
@@ -129,11 +131,11 @@ class TransformCodec extends Wrapper {
 
   override write(writer: Writer, value: unknown): void {
     const original = writer.kept<Original>(this);
-    const { floor, space, pending, slot, span } = writer;
+    const { outsideFrame, space, pending, slot, span } = writer;
     const { from } = slot;
     let decoded: Uint8Array;
     try {
-      Object.assign(writer, { floor: writer.frame, pending: undefined });
+      Object.assign(writer, { outsideFrame: writer.frame, pending: undefined });
       decoded = writer.aside(0, () => {
         const region = new OpenRegion(writer);
         writer.space = region;
@@ -141,7 +143,7 @@ class TransformCodec extends Wrapper {
         closeSpace(writer, region, original?.slack);
       });
     } finally {
-      Object.assign(writer, { floor, space, pending });
+      Object.assign(writer, { outsideFrame, space, pending });
       Object.assign(slot, { from, to: undefined });
     }
     if (span) span.decoded = { bytes: decoded, origin: 0 };
@@ -166,6 +168,18 @@ class TransformCodec extends Wrapper {
 
   override lacksExtent(): string | undefined {
     return this.extent.missing ? 'transform' : undefined;
+  }
+
+  override functions(): readonly unknown[] {
+    return [this.decoder, this.encoder, this.extent.length?.callback];
+  }
+
+  override leadIn(): undefined {
+    return undefined;
+  }
+
+  override compiles(): boolean {
+    return false;
   }
 }
 

@@ -1,14 +1,17 @@
 // Types whose values are the user's own: the library knows them only by an example.
+
 import { tagOf } from '../io/bytes.js';
-import { Codec } from '../struct/codec.js';
-import { plainJSON, reviveLike } from '../struct/json.js';
-import { isPlainObject, same } from '../struct/values.js';
+import { isPlainObject } from '../io/kinds.js';
+import { Codec } from '../layout/codec.js';
+import { plainJSON, reviveLike } from '../layout/json.js';
 import { Cursor } from '../walk/cursor.js';
+import { same } from '../walk/values.js';
 
 /** Marks the JSON of a value that JSON cannot spell; it holds the value's encoded form. */
 const ENCODED = '$encoded';
 
 export abstract class UserValueCodec extends Codec {
+  override readonly holdsUserValues = true;
   private sample: { value: unknown } | undefined;
 
   protected abstract toEncodedJSON(cursor: Cursor, value: unknown): unknown;

@@ -1,8 +1,12 @@
 // @uleb128() size!: number;
-import { type Measure, wholeBytes } from '../struct/codec.js';
-import { Fault } from '../struct/fault.js';
-import type { Reader } from '../walk/reader.js';
-import type { Writer } from '../walk/writer.js';
+import type { Body } from '../compile/body.js';
+import { Fault } from '../errors/fault.js';
+import { type Code, js } from '../io/code.js';
+import { type Measure, wholeBytes } from '../layout/codec.js';
+import type { ReadBody } from '../read/body.js';
+import type { Reader } from '../read/reader.js';
+import type { WriteBody } from '../write/body.js';
+import type { Writer } from '../write/writer.js';
 import { fieldType } from './field-type.js';
 import { RangedCodec } from './integer-codec.js';
 import { checkInteger, rangeOf } from './integer-values.js';
@@ -11,6 +15,34 @@ import type { Declared, EnumTable, FieldOptions, Given, UnknownRecord } from './
 /** Bounds the work that one value can cause, overlong forms included. */
 const MOST_BYTES = 1024;
 const SAFE = Number.MAX_SAFE_INTEGER;
+
+/** The size of the varint at `at`, if it is short enough for a double and not overlong; or else 0. */
+function varintSize(bytes: Uint8Array, at: number, end: number, signed: boolean): number {
+  for (let size = 1; size <= 7 && at + size <= end; size++) {
+    const last = bytes[at + size - 1];
+    if (last >= 0x80) continue;
+    if (size > 1 && last === (signed && bytes[at + size - 2] & 0x40 ? 0x7f : 0)) break;
+    return size;
+  }
+  return 0;
+}
+
+function getVarint(bytes: Uint8Array, at: number, size: number, signed: boolean): number {
+  let value = signed && bytes[at + size - 1] & 0x40 ? -1 : 0;
+  for (let index = size - 1; index >= 0; index--) value = value * 128 + (bytes[at + index] & 0x7f);
+  return value;
+}
+
+/** Writes a safe integer, which takes 8 bytes at most, and gives the position after it. */
+function setVarint(bytes: Uint8Array, at: number, signed: boolean, value: number): number {
+  for (let rest = value, end = at; ; ) {
+    const group = rest & 0x7f;
+    rest = Math.floor(rest / 128);
+    const finished = rest === (signed && group & 0x40 ? -1 : 0);
+    bytes[end++] = finished ? group : group | 0x80;
+    if (finished) return end;
+  }
+}
 
 export class VarintCodec extends RangedCodec {
   constructor(
@@ -79,6 +111,32 @@ export class VarintCodec extends RangedCodec {
 
   measure(): Measure {
     return wholeBytes(1);
+  }
+
+  override sizeOf(value: number): number {
+    let size = 1;
+    for (let most = this.signed ? 64 : 128; value >= most || value < -most; most *= 128) size++;
+    return size;
+  }
+
+  override compiles(body: Body): boolean {
+    return body.phase === 0 && !this.big;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    body.align();
+    const size = body.hold(js`${body.ref(varintSize)}(b, p, e, ${this.signed})`);
+    body.declineIf(js`${size} === 0`);
+    const value = body.hold(js`${body.ref(getVarint)}(b, p, ${size}, ${this.signed})`);
+    body.emit(js`p += ${size};`);
+    return value;
+  }
+
+  override compileWrite(body: WriteBody, value: Code): void {
+    body.checkInteger(value, this.limits);
+    body.declineIfOdd(this);
+    body.takeSome(js`8`);
+    body.emit(js`p = ${body.ref(setVarint)}(b, p, ${this.signed}, ${value});`);
   }
 }
 

@@ -1,20 +1,17 @@
-import { describe, Fault, Signal } from '../struct/fault.js';
-import { type Field, type Layout, noteNesting } from '../struct/layout.js';
-import type { Values } from '../struct/notes.js';
-import type { Key, Path } from '../struct/path.js';
-import { isLittle } from '../struct/resolve.js';
-import type { FieldRef, Scope } from '../struct/scope.js';
-import type { Builder } from './build-record.js';
+import { describe, Fault, Signal } from '../errors/fault.js';
+import type { Key, Path } from '../errors/path.js';
+import { type Field, type Layout, noteNesting } from '../layout/layout.js';
+import { isLittle } from '../layout/resolve.js';
+import type { Callback, FieldRef, Scope } from '../layout/scope.js';
+import type { Values } from '../notes/notes.js';
 import type { Draft } from './draft.js';
 import { DEFAULT_LIMITS, type ResolvedLimits, Spent } from './limits.js';
-import { Frame, List, type Region, Slot } from './slots.js';
+import type { Region } from './regions.js';
+import { Frame, List, Slot } from './slots.js';
 import type { Span } from './span.js';
 
-/** An option function, called with the record and the scope. */
-export type Callback = (record: Values, scope: Scope) => unknown;
-
-/** Makes the ref that `scope.field` returns. Refs build on the walker, so this is handed in. */
-export type Refer = (span: Span, cursor: Cursor) => FieldRef;
+/** Makes the ref that `scope.field` returns. Refs build on reading and writing, so `Struct` puts it here. */
+export const scopeRefs: { make?: (span: Span, cursor: Cursor) => FieldRef } = {};
 
 /** Thrown when a function wants `scope.field` in a pass that keeps no spans. */
 export const NEEDS_SPANS: Signal = new Signal('needs spans');
@@ -28,45 +25,50 @@ class CursorScope implements Scope {
     this.#cursor = cursor;
   }
 
+  get #inUse(): Cursor {
+    this.#cursor.called = true;
+    return this.#cursor;
+  }
+
   get parent(): unknown {
-    return this.#cursor.fromOutside(this.#cursor.frame.parent?.record);
+    return this.#inUse.fromOutside(this.#inUse.frame.parent?.record);
   }
 
   get ancestors(): unknown[] {
     const records: unknown[] = [];
-    for (let frame = this.#cursor.frame.parent; frame; frame = frame.parent) records.push(frame.record);
+    for (let frame = this.#inUse.frame.parent; frame; frame = frame.parent) records.push(frame.record);
     return records;
   }
 
   get root(): unknown {
-    let { frame } = this.#cursor;
+    let { frame } = this.#inUse;
     while (frame.parent) frame = frame.parent;
-    if (frame === this.#cursor.frame) this.#cursor.fromOutside(undefined);
+    if (frame === this.#inUse.frame) this.#inUse.fromOutside(undefined);
     return frame.record;
   }
 
   get index(): number {
-    return (this.#cursor.fromOutside(this.#cursor.list)?.key as number | undefined) ?? -1;
+    return (this.#inUse.fromOutside(this.#inUse.list)?.key as number | undefined) ?? -1;
   }
 
   get items(): readonly unknown[] {
-    return this.#cursor.fromOutside(this.#cursor.list)?.soFar() ?? NO_ITEMS;
+    return this.#inUse.fromOutside(this.#inUse.list)?.soFar() ?? NO_ITEMS;
   }
 
   get offset(): number {
-    return Math.floor(this.#cursor.offset);
+    return Math.floor(this.#inUse.offset);
   }
 
   get remaining(): number {
-    return this.#cursor.askRemaining();
+    return this.#inUse.askRemaining();
   }
 
   get context(): unknown {
-    return this.#cursor.fromOutside(this.#cursor.context);
+    return this.#inUse.fromOutside(this.#inUse.context);
   }
 
   field(path?: Path): FieldRef {
-    return this.#cursor.recordRef().field(path);
+    return this.#inUse.recordRef().field(path);
   }
 }
 
@@ -83,7 +85,7 @@ export class Cursor {
   frame = undefined as unknown as Frame;
   list: List | undefined = undefined;
   /** Offsets cannot count from this frame or any around it: they lie outside the bytes at hand. */
-  floor: Frame | undefined = undefined;
+  outsideFrame: Frame | undefined = undefined;
   /** The outermost region of the bytes at hand. */
   space: Region | undefined = undefined;
   /** Whether the byte order is little-endian, or the record whose function knows. */
@@ -98,8 +100,8 @@ export class Cursor {
   spent: Spent | undefined = undefined;
   /** Whether the values that are made count towards `limits.items`. */
   counts = false;
-  refer: Refer | undefined = undefined;
-  builderOf: ((layout: Layout) => Builder | undefined) | undefined = undefined;
+  /** Whether generated code may make the records. */
+  buildsPlainValues = false;
   /** Whether a user's function has run, and so may have seen a derived value. */
   called = false;
   /** Whether a function asked for surroundings that this record does not have (yet). */
@@ -114,11 +116,11 @@ export class Cursor {
 
   get scope(): Scope {
     this.called = true;
-    return this.surroundings;
+    return this.lazyScope;
   }
 
-  /** The scope, for a function that cannot have seen a derived value, or whose caller has said that it may. */
-  get surroundings(): Scope {
+  /** The scope, which sets `called` only if the function uses it. */
+  get lazyScope(): Scope {
     this.cachedScope ??= new CursorScope(this);
     return this.cachedScope;
   }
@@ -280,7 +282,7 @@ export class Cursor {
 
   recordRef(): FieldRef {
     const { span } = this.frame;
-    if (span && this.refer) return this.refer(span, this);
+    if (span && scopeRefs.make) return scopeRefs.make(span, this);
     if (this.hasSpans())
       throw new Fault(
         'check',

@@ -1,5 +1,7 @@
-import type { Field } from '../struct/layout.js';
-import { type Home, homeOf, setParent, type Values } from '../struct/notes.js';
+import type { Field } from '../layout/layout.js';
+import type { Values } from '../notes/notes.js';
+import type { Home } from '../notes/parents.js';
+import { homeOf, setParent } from '../notes/parents.js';
 import type { ResolvedLimits } from './limits.js';
 
 /** A plain value that a user gave for a derived field. It has to match what is derived. */
@@ -9,10 +11,18 @@ export interface Claim {
   readonly value: unknown;
 }
 
+interface Given {
+  readonly record: Values;
+  readonly values: Values;
+  readonly fresh: boolean;
+}
+
 /** What building records from a user's values leaves for the write that completes them. */
 export class Draft {
   readonly claims: Claim[] = [];
-  private given: Map<Values, { values: Values; fresh: boolean }> | undefined = undefined;
+  /** What each record was given. Few writes ask, so it is sorted into `byRecord` only then. */
+  private readonly given: Given[] = [];
+  private byRecord: Map<Values, Given> | undefined = undefined;
   private adopted: Map<Values, Home> | undefined = undefined;
 
   constructor(
@@ -23,23 +33,30 @@ export class Draft {
   ) {}
 
   remember(record: Values, values: Values, fresh: boolean): void {
-    this.given ??= new Map();
-    this.given.set(record, { values, fresh });
+    this.given.push({ record, values, fresh });
+  }
+
+  private givenTo(record: Values): Given | undefined {
+    for (const given of this.given.splice(0)) {
+      this.byRecord ??= new Map();
+      this.byRecord.set(given.record, given);
+    }
+    return this.byRecord?.get(record);
   }
 
   /** Whether the user left this field to the library, which may then add, drop or resize it. */
   isOpen(record: Values, field: Field): boolean {
-    const given = this.given?.get(record);
+    const given = this.givenTo(record);
     return given !== undefined && given.values[field.name] === undefined;
   }
 
   isGiven(record: Values, field: Field): boolean {
-    return this.given?.get(record)?.values[field.name] !== undefined;
+    return this.givenTo(record)?.values[field.name] !== undefined;
   }
 
   /** Whether the record was made in this operation, so that what was not given is a mere default. */
   isFresh(record: Values): boolean {
-    return this.given?.get(record)?.fresh ?? false;
+    return this.givenTo(record)?.fresh ?? false;
   }
 
   /** Takes a record in, and tells whether this is the first time. */

@@ -1,5 +1,5 @@
-import { describe, Fault } from '../struct/fault.js';
-import { isRecord } from '../struct/metadata.js';
+import { describe, Fault } from '../errors/fault.js';
+import { isRecord } from '../layout/metadata.js';
 
 /** Bounds on what input can make the library do. Each may be raised, up to `Infinity`. */
 export interface Limits {

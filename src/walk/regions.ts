@@ -1,141 +1,93 @@
-// Entering and leaving a stretch of bytes with an end of its own. What no field reads in it is its slack.
-import { sizeText } from '../io/printable.js';
-import { Fault } from '../struct/fault.js';
-import { Arrangement } from './arrange.js';
-import type { Placement } from './placement.js';
-import type { Reader } from './reader.js';
-import { type Slack, takeSlack } from './slack.js';
-import { Region } from './slots.js';
-import type { Writer } from './writer.js';
+// Regions, and their slack: what no field reads in sequence at a region's end. That is padding, pointers'
+// targets, and stray bytes.
 
-/** Starts a region that ends `size` bytes on, or whose end is set later by `limitRegion`. */
-export function enterRegion(reader: Reader, size?: number, what = ''): Region {
-  if (size !== undefined) reader.need(size, what);
-  const region = new Region(
-    reader.region,
-    reader.offset,
-    size === undefined ? reader.region.limit : reader.pos + size,
-  );
-  region.mark = reader.space?.places?.length ?? 0;
-  reader.setRegion(region);
-  return region;
+import { getRun, setRun } from '../io/bits.js';
+import { copyOf, NO_BYTES } from '../io/bytes.js';
+import type { Run } from '../layout/layout.js';
+
+/** Some bytes at an absolute offset. */
+interface Laid {
+  readonly offset: number;
+  readonly bytes: Uint8Array;
 }
 
-/** Gives an open region its size, counted from its start. */
-export function limitRegion(reader: Reader, region: Region, size: number, what: string): void {
-  const { pos, region: innermost } = reader;
-  const start = region.start - reader.origin;
-  if (start + size < pos) {
-    throw new Fault(
-      'range',
-      `${what} would be ${sizeText(size)} long, but ${sizeText(pos - start)} of it are read already`,
-    );
-  }
-  reader.pos = start;
-  reader.setRegion(region.outer as Region);
-  reader.need(size, what);
-  reader.pos = pos;
-  for (let inner = innermost; inner !== region.outer; inner = inner.outer as Region) {
-    inner.limit = Math.min(inner.limit, start + size);
-  }
-  reader.setRegion(innermost);
-}
+/** A stretch of bytes with an end of its own: the input, a sized value, a group or a transform's output. */
+export class Region {
+  /** While reading the outermost one: the places of targets that no region has taken in yet. */
+  places: Place[] | undefined = undefined;
+  /** How many such places, or unsettled targets, there were at its start. */
+  mark = 0;
+  /** While writing: whether a pointer counts from a record in it, and the targets that read to its end. */
+  hosts = false;
+  greedyTargets: Laid[] | undefined = undefined;
+  /** For a record's own size: whether writing derives it. */
+  grows = false;
 
-export function leaveRegion(reader: Reader, region: Region, padded: boolean): Slack | undefined {
-  const slack = takeSlack(reader, region, region.limit, padded);
-  reader.setRegion(region.outer as Region);
-  return slack;
-}
-
-/** A region being written, with the state that its end restores. */
-export class OpenRegion extends Region {
   constructor(
-    writer: Writer,
-    readonly greedyEnd = writer.greedyEnd,
-  ) {
-    super(writer.region, writer.offset);
-    this.mark = writer.pending?.unsettled.length ?? 0;
-    writer.region = this;
-    writer.greedyEnd = -1;
+    readonly outer: Region | undefined,
+    public start: number,
+    /** While reading: the position that nothing inside may pass. */
+    public limit = Infinity,
+  ) {}
+
+  readsToEnd(target: Laid): void {
+    this.greedyTargets ??= [];
+    this.greedyTargets.push(target);
   }
 }
 
-export interface RegionEnd {
-  slack: Slack | undefined;
-  /** The size to pad to, if it has a set one. */
-  size?: number;
-  /** What its size has to be a multiple of. */
-  step: number;
-  /** Whether it is a record's own `size`, which targets may lie past. */
-  own?: boolean;
+/** Where a pointer's target was read. */
+export interface Place {
+  /** Absolute at first; counted from the start of the region that takes it in. */
+  start: number;
+  readonly size: number;
+  readonly lsb: boolean;
+  /** What the pointer said. */
+  readonly offset: number;
+  /** The region around the record that the pointer counts from, and the one that its `size` makes. */
+  readonly around: Region;
+  readonly sized: Region | undefined;
 }
 
-/** Reports what follows a value that ends at `end` and is read up to its limit. */
-function checkLast(writer: Writer, end: number): void {
-  if (end === writer.offset || (end === writer.greedyBytesEnd && writer.offset - end < 1)) return;
-  const extra = sizeText(writer.offset - end);
-  writer.report(
-    new Fault('length', `a field that reads to the end is followed by ${extra}, which it would take too`),
-  );
+export interface Slack {
+  /** The size of what came before it. */
+  readonly after: number;
+  readonly size: number;
+  readonly run: Uint8Array;
+  /** The targets that were read in the region. */
+  readonly places: readonly Place[];
+  /** Whether the region is a record's own `size`, and a pointer in it led past that. */
+  readonly leaves: boolean;
+  /** The bytes after a root record that its functions counted in `scope.remaining`. */
+  readonly following?: number;
 }
 
-/** Ends a region and gives its size. */
-export function closeRegion(
-  writer: Writer,
-  region: OpenRegion,
-  { slack, size, step, own }: RegionEnd,
-): number {
-  const hasTargets = writer.pending !== undefined && writer.pending.unsettled.length > region.mark;
-  const restored =
-    (hasTargets || slack !== undefined) && new Arrangement(writer, region, slack, size).write();
-  const written = writer.offset - region.start;
-  const { greedyEnd } = writer;
-  // Slack ends in the same bit of a byte as it did when it was read.
-  const unit = restored ? 1 / 8 : step;
-  // A value that reads to the limit cannot be padded: its length is then reported as wrong instead.
-  const padded = size === undefined || greedyEnd >= 0 ? Math.ceil(written / unit) * unit : size;
-  if (padded > written) writer.putGap(padded - written);
-  if (greedyEnd >= 0) checkLast(writer, greedyEnd);
-  for (const target of region.greedyTargets ?? []) {
-    // Reading does not hold a target to the `size` of the record around it.
-    if (own) (region.outer as Region).readsToEnd(target);
-    else checkLast(writer, target.offset + target.bytes.length);
+/** The whole bytes of a slack that no target covers, from `start` in its region to the last that is not zero. */
+export interface Strays {
+  readonly start: number;
+  readonly bytes: Uint8Array;
+}
+
+export function straysOf({ after, size, run, places }: Slack, lsb: boolean): Strays {
+  const start = Math.ceil(after);
+  const length = Math.floor(after + size) - start;
+  if (length <= 0) return { start, bytes: NO_BYTES };
+  const bytes = start === after ? copyOf(run, 0, length) : getRun(run, start - after, length, lsb);
+  for (const place of places) {
+    const from = Math.max(place.start - start, 0);
+    const to = Math.min(place.start + place.size - start, length);
+    if (to > from) setRun(bytes, from, to - from, place.lsb);
   }
-  // Bytes that are to stand alone have to parse without what once followed them.
-  const following = writer.recompute === 'all' ? 0 : (slack?.following ?? 0);
-  for (const { ticket, offset } of writer.pending?.askedOf(region) ?? [])
-    writer.answer(ticket, writer.offset + following - offset);
-  writer.region = region.outer as Region;
-  writer.greedyEnd = region.greedyEnd;
-  return writer.offset - region.start;
+  return { start, bytes: bytes.subarray(0, bytes.findLastIndex(Boolean) + 1) };
 }
 
-function paintTargets(writer: Writer, placement: Placement, start: number): void {
-  const end = placement.targets.reduce(
-    (most, { offset, bytes }) => Math.max(most, offset + bytes.length),
-    writer.offset,
-  );
-  writer.putGap(end - writer.offset);
-  const clashes = placement.paint(writer.bytes.subarray(start - writer.origin, writer.pos), start);
-  // Stale values clash too, so only a pass that corrected none can tell.
-  if (writer.dirty) return;
-  for (const clash of clashes) {
-    const yielding = placement.yielding(clash);
-    for (const { place } of yielding) writer.evict(place);
-    if (yielding.length === 0) {
-      const message = `shares offset ${clash.offset} with another field, and they disagree about that byte; change both`;
-      writer.fault ??= { fault: new Fault('overlap', message), keys: clash.target.keys };
-      return;
-    }
-    writer.dirty = true;
-  }
-}
+/** Where a root record keeps what lies between its last field and the end of its furthest target. */
+export const TAIL = 'tail';
 
-/** Ends an outermost region: lays the targets in, and then computes the checksums. */
-export function closeSpace(writer: Writer, region: OpenRegion, slack: Slack | undefined): void {
-  closeRegion(writer, region, { slack, step: 1 });
-  const { pending } = writer;
-  if (!pending) return;
-  if (pending.targets.length > 0) paintTargets(writer, pending, region.start);
-  for (const compute of pending.checksums) compute();
+/** A record keeps its own slack, so that it goes along when the record moves in an array. */
+export const SLACK = 'slack';
+
+/** Where a record keeps the slack of its `size` or of a group. */
+export function runKey(run: Run): string {
+  return run.name === undefined ? 'size' : `group ${run.name}`;
 }

@@ -1,37 +1,12 @@
 // The walker's stack. It is left standing when a fault is thrown, so it gives the error its path,
 // offset and partial record, and lets a stream go on where it ran out of bytes.
-import { Fault } from '../struct/fault.js';
-import type { Field, Layout } from '../struct/layout.js';
-import type { Values } from '../struct/notes.js';
-import type { Key } from '../struct/path.js';
-import type { Target } from './placement.js';
-import type { Place } from './slack.js';
+
+import { Fault } from '../errors/fault.js';
+import type { Key } from '../errors/path.js';
+import type { Field, Layout } from '../layout/layout.js';
+import type { Values } from '../notes/notes.js';
+import type { Region } from './regions.js';
 import type { Span } from './span.js';
-
-/** A stretch of bytes with an end of its own: the input, a sized value, a group or a transform's output. */
-export class Region {
-  /** While reading the outermost one: the places of targets that no region has taken in yet. */
-  places: Place[] | undefined = undefined;
-  /** How many such places, or unsettled targets, there were at its start. */
-  mark = 0;
-  /** While writing: whether a pointer counts from a record in it, and the targets that read to its end. */
-  hosts = false;
-  greedyTargets: Target[] | undefined = undefined;
-  /** For a record's own size: whether writing derives it. */
-  grows = false;
-
-  constructor(
-    readonly outer: Region | undefined,
-    public start: number,
-    /** While reading: the position that nothing inside may pass. */
-    public limit = Infinity,
-  ) {}
-
-  readsToEnd(target: Target): void {
-    this.greedyTargets ??= [];
-    this.greedyTargets.push(target);
-  }
-}
 
 /** A record or an array in progress, and the one value in it that is being worked on. */
 export class Slot {
@@ -97,6 +72,8 @@ export class Frame extends Slot {
   sizeDue = 0;
   /** While writing: the owner, field and value of each derivation so far, and the field that asked for it. */
   derived: unknown[] | undefined = undefined;
+  /** While writing: the positions of the fields that can be patched. */
+  patchAt: number[] | undefined = undefined;
   /** While building: what the user gave, and an instance that holds the property initialisers' values. */
   given: Values | undefined = undefined;
   initial: Values | undefined = undefined;

@@ -1,7 +1,7 @@
-import type { Codec } from '../struct/codec.js';
-import type { Fault } from '../struct/fault.js';
-import type { Field, Layout } from '../struct/layout.js';
-import type { Key } from '../struct/path.js';
+import type { Fault } from '../errors/fault.js';
+import type { Key } from '../errors/path.js';
+import type { Codec } from '../layout/codec.js';
+import type { Field, Layout } from '../layout/layout.js';
 
 /** Bytes, and the offset of their first. */
 export interface Space {

@@ -16,7 +16,7 @@ function declared(members: string, construction = '', options = {}) {
     init,
     state,
   );
-  layout(options)(type);
+  layout(options)(type as never);
   type.parse(fromHex('00'));
   counter.runs = 0;
   const records = [type.parse(fromHex('01')), type.create({ id: 1 }), type.fromJSON({ id: 1 })];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import * as net from 'wirestruct/net';
-import { consulted } from '../../src/struct/metadata.js';
+import { consulted } from '../../src/layout/metadata.js';
 
 test('importing the protocols resolves none of them, and using one resolves only what it needs', () => {
   const resolved = () =>

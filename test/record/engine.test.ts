@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { array, bits, configure, cstring, fromHex, Struct, sum8, toHex, u8, u16 } from 'wirestruct';
-import { engine } from '../../src/struct/settings.js';
+import { engine } from '../../src/io/settings.js';
 import { COMPILED, onThisEngine } from '../support/engine.js';
 
 const declare = () =>

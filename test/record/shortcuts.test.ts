@@ -1,7 +1,7 @@
 // After its first call a class may serve `parse`, `read` and `toBytes` with code of its own. Nothing may show.
 import { expect, test } from 'vitest';
 import { configure, defineType, fromHex, layout, Struct, string, struct, u8, u16, variant } from 'wirestruct';
-import { engine } from '../../src/struct/settings.js';
+import { engine } from '../../src/io/settings.js';
 import { COMPILED, onThisEngine } from '../support/engine.js';
 import { parseError, writeError } from '../support/round-trip.js';
 

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { engine } from '../../src/struct/settings.js';
+import { engine } from '../../src/io/settings.js';
 
 /** Every test file runs twice: once with code generation and once without. */
 export const COMPILED = process.env.WIRESTRUCT_TEST_ENGINE === 'compiled';

@@ -1,4 +1,6 @@
 // A packet as JSON: its layers side by side, with what their fields alone would lose.
+
+import { describe } from '../../errors/fault.js';
 import {
   fromHex,
   type Json,
@@ -9,8 +11,8 @@ import {
   toHex,
   WriteError,
 } from '../../index.js';
-import { describe } from '../../struct/fault.js';
-import { isPinned, setParent } from '../../struct/notes.js';
+import { isPinned } from '../../notes/notes.js';
+import { setParent } from '../../notes/parents.js';
 import { recomputed, SEGMENT } from './deep.js';
 import {
   AS_STORED,

@@ -1,6 +1,7 @@
 // How many layers data may make. The other limits are the core's, and hold for each layer.
+
+import { describe, suggest } from '../../errors/fault.js';
 import type { Limits } from '../../index.js';
-import { describe, suggest } from '../../struct/fault.js';
 import { LIMIT_NAMES } from '../../walk/limits.js';
 
 /** The limits of a packet. Each may be raised, up to `Infinity`. */

@@ -1,6 +1,6 @@
 // Puts layers on top of one another, and fills in the fields by which each names the next.
 import { nest, type Struct, WriteError } from '../../index.js';
-import { isPinned } from '../../struct/notes.js';
+import { isPinned } from '../../notes/notes.js';
 import { asLayer, classOf, type Layer } from './layer.js';
 import { type Binding, matches, protocolOf } from './protocols.js';
 

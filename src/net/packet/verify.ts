@@ -1,5 +1,5 @@
 import type { Struct } from '../../index.js';
-import { setPinned } from '../../struct/notes.js';
+import { setPinned } from '../../notes/notes.js';
 import { flatten, writing } from './deep.js';
 import { AS_STORED, chainOf, classOf, type Layer } from './layer.js';
 import { protocolOf } from './protocols.js';

@@ -1,0 +1,129 @@
+import type { Layout } from '../layout/layout.js';
+import { isRecord } from '../layout/metadata.js';
+import { layoutOfRecord } from '../layout/resolve.js';
+import { checkpointOf, remember } from '../notes/context.js';
+import { fieldValue, notesOf, ownNotes, setPinned, type Values } from '../notes/notes.js';
+import { parentOf } from '../notes/parents.js';
+import type { CreateOptions, WriteOptions } from '../walk/call-options.js';
+import { checkCallOptions, orderOption } from '../walk/call-options.js';
+import { Cursor } from '../walk/cursor.js';
+import { Draft } from '../walk/draft.js';
+import { resolveLimits } from '../walk/limits.js';
+import { enterAncestors, outermost } from '../walk/surroundings.js';
+import { copyValue } from '../walk/values.js';
+import { Changes } from '../write/changes.js';
+import { refuseLostProxy } from '../write/proxies.js';
+import { copyWritten, throwFault, withBytes } from '../write/write.js';
+import type { Writer } from '../write/writer.js';
+import { build, checkClaims } from './editing.js';
+
+/**
+ * A record whose functions look at a parent or a context that it does not have yet is let through:
+ * it is checked when it is put into another record, or written.
+ */
+function verify(record: Values, writer: Writer): void {
+  if (!writer.missedOutside) throwFault(record, writer);
+}
+
+/** Builds a record, and writes it for `use`. With `asGiven`, only the derived fields that were not given are worked out. */
+function make<Result>(
+  layout: Layout,
+  input: unknown,
+  draft: Draft,
+  options: CreateOptions | undefined,
+  use: (record: Values, writer: Writer) => Result,
+  asGiven = false,
+): Result {
+  checkCallOptions(options);
+  const little = orderOption(options?.endian) ?? false;
+  const context = options?.context;
+  const start = checkpointOf(context);
+  const record = build(layout, input, draft, little, context);
+  const toBuilt = start?.rewind();
+  remember(record, little, start);
+  if (asGiven) for (const claim of draft.claims) setPinned(claim.record, claim.field.name, true);
+  const plan = { recompute: 'all', changes: new Changes(), draft, context } as const;
+  const result = withBytes(record, plan, (writer) => use(record, writer));
+  if (asGiven) for (const claim of draft.claims) setPinned(claim.record, claim.field.name, false);
+  // A record counts once in the context: by its write, or else by its defaults, which may take from a counter.
+  if (start?.isCurrent) toBuilt?.();
+  remember(record, little, start);
+  return result;
+}
+
+export function create(layout: Layout, input: unknown, options: CreateOptions | undefined): Values {
+  const draft = new Draft(resolveLimits(options?.limits));
+  try {
+    return make(layout, input, draft, options, (record, writer) => {
+      verify(record, writer);
+      if (!writer.missedOutside) checkClaims(record, draft.claims);
+      return record;
+    });
+  } catch (error) {
+    draft.release();
+    throw error;
+  }
+}
+
+export function encode(
+  layout: Layout,
+  input: unknown,
+  options: CreateOptions | undefined,
+): Uint8Array<ArrayBuffer> {
+  const draft = new Draft(resolveLimits(options?.limits));
+  try {
+    return make(layout, input, draft, options, (record, writer) => {
+      throwFault(record, writer);
+      checkClaims(record, draft.claims);
+      return copyWritten(writer);
+    });
+  } finally {
+    draft.release();
+  }
+}
+
+export function fromJSON(
+  layout: Layout,
+  json: unknown,
+  options: (CreateOptions & WriteOptions) | undefined,
+): Values {
+  const draft = new Draft(resolveLimits(options?.limits), true);
+  const input = typeof json === 'string' ? JSON.parse(json) : (json ?? null);
+  return make(
+    layout,
+    input,
+    draft,
+    options,
+    (record, writer) => {
+      verify(record, writer);
+      return record;
+    },
+    options?.recompute === false,
+  );
+}
+
+export function toPlain(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(toPlain);
+  if (!isRecord(value)) return value;
+  const plain: Values = {};
+  for (const { name, hidden } of layoutOfRecord(value).members) {
+    const item = hidden ? undefined : fieldValue(value, name);
+    if (item !== undefined) plain[name] = toPlain(item);
+  }
+  return plain;
+}
+
+/** A copy that stands alone, and is still written in the byte order that its place gave it. */
+export function clone(record: Values): Values {
+  refuseLostProxy(record);
+  const copy = copyValue(record);
+  if (!parentOf(record)) return copy;
+  const cursor = new Cursor();
+  enterAncestors(cursor, record);
+  Object.assign(ownNotes(copy), {
+    little: cursor.attempt(() => cursor.little),
+    context: cursor.context,
+    contextStart: notesOf(outermost(record))?.contextStart,
+  });
+  return copy;
+}

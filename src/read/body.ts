@@ -1,0 +1,181 @@
+import { Body, type Piece } from '../compile/body.js';
+import { makerOf } from '../compile/maker.js';
+import type { Unit } from '../compile/unit.js';
+import { allZero } from '../io/bytes.js';
+import { type Code, join, js } from '../io/code.js';
+import { scratch } from '../io/numbers.js';
+import type { Amount } from '../layout/amount.js';
+import type { Codec } from '../layout/codec.js';
+import { emptyRecord } from '../layout/instances.js';
+import type { Field, Layout } from '../layout/layout.js';
+import type { Link } from '../layout/link.js';
+import { linkerOf, setParent } from '../notes/parents.js';
+
+/** Gives the function that reads a class in one byte order, inside a limit or not. */
+export type ReaderFor = (layout: Layout, little: boolean, limited: boolean) => Code;
+
+export class ReadBody extends Body {
+  /** The variables of the fields read so far. */
+  readonly values = new Map<Field, Code>();
+  /** The record is made as late as possible; until then, this is the line kept free for that. */
+  private makeAt: number | undefined;
+  /** Set while reading what the walker may find beyond `e`. */
+  isUnsure = false;
+
+  constructor(
+    unit: Unit,
+    layout: Layout,
+    inherited: boolean,
+    /** Whether `e` is a limit rather than the end of the input. */
+    public limited: boolean,
+    readonly readerFor: ReaderFor,
+  ) {
+    super(unit, layout, inherited);
+    this.makeAt = this.lines.push(js``) - 1;
+  }
+
+  protected ensure(size: Code): Code {
+    return js`if (p + ${size} > e) ${this.invalid}`;
+  }
+
+  locate(position: Code): Code {
+    return js`c.moveTo(${position}, e, ${this.limited}, room)`;
+  }
+
+  protected get decline(): Code {
+    return js`break plain;`;
+  }
+
+  private get invalid(): Code {
+    return this.unit.hasPointers || this.isUnsure ? this.decline : js`return null;`;
+  }
+
+  invalidIf(condition: Code): void {
+    this.emit(js`if (${condition}) ${this.invalid}`);
+  }
+
+  enter(): void {
+    if (this.unit.hasCursor)
+      this.emit(
+        js`const frame = c.enterAt(p, ${this.inherited}, ${this.ref(this.layout)}, ${this.record()});`,
+      );
+  }
+
+  /** Emits the statements that read a value, and gives the variable that holds it. */
+  read(codec: Codec): Code {
+    if (codec.compileRead && codec.compiles(this)) return codec.compileRead(this);
+    const value = this.hold(js`undefined`);
+    this.delegate(codec, js`${value} = ${this.ref(codec)}.read(c);`);
+    return value;
+  }
+
+  /** An expression for the next bits, as an unsigned number. */
+  bits(width: number): Code {
+    return this.assemble(this.pieces(this.take(width / 8), width, this.layout.lsb));
+  }
+
+  /** An expression for `size` bytes at offset `at`, as an unsigned number in the byte order in force. */
+  unsigned(size: number, at: (little: boolean) => number): Code {
+    const inOrder = (little: boolean): Code => this.assemble(this.pieces(at(little), size * 8, little));
+    if (size === 1 || typeof this.order === 'boolean') return inOrder(this.order === true);
+    return js`(${this.little()} ? ${inOrder(true)} : ${inOrder(false)})`;
+  }
+
+  signed(bits: Code, width: number): Code {
+    if (width <= 32) return this.hold(js`${bits} << ${32 - width} >> ${32 - width}`);
+    const value = this.hold(bits);
+    return this.hold(js`${value} >= ${2 ** (width - 1)} ? ${value} - ${2 ** width} : ${value}`);
+  }
+
+  /** Loads the next 4 or 8 bytes into the scratch view, little-endian. */
+  intoScratch(size: number): Code {
+    const at = this.take(size);
+    for (let low = 0; low < size; low += 4) {
+      const word = this.unsigned(4, (little) => at + (little ? low : size - 4 - low));
+      this.emit(js`${this.ref(scratch)}.setUint32(${low}, ${word}, true);`);
+    }
+    return this.ref(scratch);
+  }
+
+  record(): Code {
+    if (this.makeAt === undefined) return js`r`;
+    const { layout } = this;
+    const known = [...this.values];
+    const stores = known.map(([field, value]) => js`r[${field.name}] = ${value};`);
+    const args = layout.fields.map((field) => this.values.get(field) ?? js`undefined`);
+    this.lines[this.makeAt] = layout.stateful
+      ? js`const r = ${this.ref(emptyRecord)}(${this.ref(layout)}); ${join(stores, js` `)}
+           if (parent !== 0) ${this.ref(setParent)}(r, parent);`
+      : js`const r = new ${this.ref(makerOf(layout))}(${join(args, js`, `)});
+           if (parent !== 0) new ${this.ref(linkerOf(layout.type.prototype))}(r, parent);`;
+    this.makeAt = undefined;
+    return js`r`;
+  }
+
+  /** Takes a field's finished value. */
+  store(field: Field, value: Code): void {
+    this.values.set(field, value);
+    if (this.makeAt === undefined) this.emit(js`r[${field.name}] = ${value};`);
+    else this.makeAt = this.lines.push(js``) - 1;
+  }
+
+  linked(link: Link): Code {
+    const [head, ...keys] = link.keys;
+    const start = this.values.get(this.layout.byName.get(head) as Field) as Code;
+    return keys.reduce((owner, key) => js`${owner}?.[${key}]`, start);
+  }
+
+  /** A length or count, as a whole number. */
+  amount(amount: Amount): Code {
+    const { fixed, link, callback } = amount;
+    if (fixed !== undefined && fixed % 1 === 0) return js`${fixed}`;
+    let value = js`${fixed ?? 0}`;
+    if (callback) value = js`${this.ref(amount)}.from(${this.call(callback)})`;
+    if (link) {
+      const { codec, when } = link.field(this.layout);
+      const least = codec.range()?.[0];
+      const source = this.linked(link);
+      const plain = typeof least === 'number' && !when && link.keys.length === 1;
+      if (plain && least === 0 && link.scale === 1 && link.add === 0) return source;
+      value = plain ? js`${source} * ${link.scale} + ${link.add}` : js`${this.ref(amount)}.from(${source})`;
+    }
+    const size = this.hold(value);
+    this.declineIf(js`${size} < 0 || !Number.isInteger(${size})`);
+    return size;
+  }
+
+  /** The unsigned number that some pieces make. */
+  private assemble(pieces: readonly Piece[]): Code {
+    const width = pieces.reduce((sum, { count }) => sum + count, 0);
+    const terms = pieces.map(({ byte, shift, count, below }) => {
+      const bits = count === 8 ? byte : js`(${byte} >> ${shift} & ${2 ** count - 1})`;
+      if (below === 0) return bits;
+      return width <= 32 ? js`${bits} << ${below}` : js`${bits} * ${2 ** below}`;
+    });
+    if (width > 32) return js`(${join(terms, js` + `)})`;
+    return width === 32 ? js`((${join(terms, js` | `)}) >>> 0)` : js`(${join(terms, js` | `)})`;
+  }
+
+  /** Moves past bytes that have to be zero; others are odd, and the walker's to keep. */
+  skipZeros(size: Code): void {
+    this.takeSome(size);
+    this.declineIf(js`${size} !== 0 && !${this.ref(allZero)}(b, p, p + ${size})`);
+    this.emit(js`p += ${size};`);
+  }
+
+  /** Makes `end` the limit, and gives the step that ends it. */
+  limit(end: Code, padded: boolean): () => void {
+    const outer = this.hold(js`e`);
+    const { limited } = this;
+    this.invalidIf(js`${end} > e || ${end} < ${this.position}`);
+    this.emit(js`e = ${end};`);
+    this.limited = true;
+    return () => {
+      this.align();
+      if (padded) this.skipZeros(this.hold(js`e - p`));
+      else this.declineIf(js`p !== e`);
+      this.emit(js`e = ${outer};`);
+      this.limited = limited;
+    };
+  }
+}

@@ -1,0 +1,234 @@
+// Each class gets `function (b, p, e, parent, room, c)`. It gives the record, `null` for input that is invalid, or
+// `undefined` for what is not its to judge. It leaves the record's end in `end`, unless the caller knows that; every
+// record and every user's function may overwrite `end`, so it is set last.
+// `parent` is its `Home`, and `room` is how many more levels may nest.
+
+import { checkRuns, differs, Marks } from '../compile/shared.js';
+import { NO_TEMPLATE, orElse, type Unit } from '../compile/unit.js';
+import { type Code, join, js } from '../io/code.js';
+import { engine } from '../io/settings.js';
+import type { Amount } from '../layout/amount.js';
+import { allParts, type Codec } from '../layout/codec.js';
+import type { Checksum, Field, Layout, Run, Variants } from '../layout/layout.js';
+import { measureLayout } from '../layout/measure.js';
+import { hasPointers, isRecursive, isSelfContained } from '../layout/reachable.js';
+import type { Values } from '../notes/notes.js';
+import { markUnverified, setPinned } from '../notes/notes.js';
+import { setParent } from '../notes/parents.js';
+import { clearFields } from '../walk/bitfields.js';
+import { same } from '../walk/values.js';
+import { ReadBody } from './body.js';
+import { Reader } from './reader.js';
+import { readRecord } from './record.js';
+
+/** Has the walker read one record that has odd bytes, so that those around it need not be read again. */
+function walkOne(layout: Layout, little: boolean, reader: Reader, room: number): Values | undefined {
+  engine.walks++;
+  reader.moveTo(reader.pos, reader.end, true, room + 1);
+  reader.order = little;
+  const record = readRecord(reader, layout);
+  // What counts against a limit has to be counted for the whole call.
+  return reader.spent || !Number.isInteger(reader.pos) ? undefined : record;
+}
+
+function readerAt(bytes: Uint8Array, pos: number, end: number, { copy, verify, limits }: Reader): Reader {
+  return Object.assign(new Reader(bytes), { pos, end, copy, verify, limits });
+}
+
+/** The statements for a record that its own code has declined. */
+function fallback(unit: Unit, layout: Layout, little: boolean): Code {
+  if (unit.hasCursor || !isSelfContained(layout) || isRecursive(layout)) return js``;
+  return js`const reader = ${unit.ref(readerAt)}(b, start, outerEnd, c);
+    const r = ${unit.ref(walkOne)}(${unit.ref(layout)}, ${little}, reader, room);
+    if (r !== undefined && parent !== 0) ${unit.ref(setParent)}(r, parent);
+    end = reader.pos; return r;`;
+}
+
+/** `outermost` lets the record end in the middle of a byte. */
+export function readerFor(
+  unit: Unit,
+  layout: Layout,
+  little: boolean,
+  limited: boolean,
+  outermost = false,
+): Code {
+  const makeBody = (): ReadBody =>
+    new ReadBody(unit, layout, little, limited, (...args) => readerFor(unit, ...args));
+  const byWalker = (): Code => {
+    unit.wantsCursor = true;
+    return js`c.moveTo(p, e, ${limited}, room + 1); c.order = ${little};
+      const r = ${unit.ref(readRecord)}(c, ${unit.ref(layout)});
+      if (!Number.isInteger(c.pos)) return;
+      if (parent !== 0) ${unit.ref(setParent)}(r, parent);
+      end = c.pos; return r;`;
+  };
+  return unit.functionFor('read', layout, `${little} ${limited} ${outermost}`, (name) => {
+    const plain = (): Code =>
+      js`plain: { ${recordCode(makeBody(), outermost)} } ${outermost ? js`` : fallback(unit, layout, little)}`;
+    return js`function ${name}(b, p, e, parent, room, c) {
+      if (room < 1) return;
+      const start = p, outerEnd = e;
+      ${orElse(plain, byWalker)}
+    }`;
+  });
+}
+
+function recordCode(body: ReadBody, outermost: boolean): Code {
+  const { layout } = body;
+  const marks = new Marks(body, layout);
+  checkRuns(body);
+  body.enter();
+  if (layout.bitfieldSize === undefined) readSequence(body, marks, outermost);
+  else readBitfield(body);
+  if (body.phase !== 0) {
+    if (!outermost || body.unit.hasPointers) throw NO_TEMPLATE;
+    body.declineIf(js`${body.bits(8 - body.phase * 8)} !== 0`);
+  }
+  body.emit(js`p += ${body.offset};`);
+  body.offset = 0;
+  for (const checksum of layout.checksums) verifyChecksum(body, marks, checksum);
+  body.leave();
+  if (outermost || measureLayout(layout).fixed === undefined) body.emit(js`end = p;`);
+  body.emit(js`return ${body.record()};`);
+  return body.code;
+}
+
+function verifyChecksum(body: ReadBody, marks: Marks, checksum: Checksum): void {
+  const { field, verify, none } = checksum;
+  const stored = body.values.get(field) as Code;
+  const absent = none === undefined ? js`false` : body.hold(js`!(${differs(body, stored, none)})`);
+  if (none !== undefined)
+    body.emit(js`if (${absent}) ${body.ref(setPinned)}(${body.record()}, ${field.name}, true);`);
+  if (!verify) return;
+  body.emit(js`if (!c.verify) ${body.ref(markUnverified)}(${body.record()});`);
+  body.emit(js`if (c.verify && ${stored} !== undefined && !${absent}) {`);
+  body.invalidIf(js`!${body.ref(same)}(${stored}, ${marks.compute(checksum)})`);
+  body.emit(js`}`);
+}
+
+function readSequence(body: ReadBody, marks: Marks, outermost: boolean): void {
+  const { layout, limited } = body;
+  const starts = new Map<Run, Code>();
+  const leaves = new Map<Run, () => void>();
+  const places = new Map<Field, Place>();
+  const advance = (run: Run, index: number): void => {
+    if (index === run.first) {
+      body.align();
+      starts.set(run, body.hold(js`p`));
+    }
+    if (index !== run.knownAt) return;
+    body.flush();
+    if (run.toEnd) body.declineIf(body.call(run.toEnd));
+    const end = body.hold(js`${starts.get(run) as Code} + ${body.amount(run.length)}`);
+    const { link } = run.length;
+    if (outermost && link?.keys.length === 1 && !link.pad) {
+      body.emit(js`if (${end} > e && c.clip && e === b.length) {
+        ${end} = e; ${body.ref(setPinned)}(${body.record()}, ${link.name}, true); }`);
+    }
+    leaves.set(run, body.limit(end, run.length.fixed !== undefined));
+  };
+  const [whole] = layout.size ? layout.runs : [];
+  const groups = layout.runs.filter((run) => run !== whole);
+  for (let index = 0; index <= layout.fields.length; index++) {
+    if (layout.variants?.at === index) chooseVariant(body, layout.variants, limited);
+    if (whole) advance(whole, index);
+    for (const group of groups.filter(({ end }) => end === index)) {
+      advance(group, index);
+      leaves.get(group)?.();
+    }
+    for (const group of groups.filter(({ end }) => end > index)) advance(group, index);
+    const field = layout.fields[index];
+    if (field && body.targets.includes(field)) places.set(field, readTarget(body, field));
+    else if (field) marks.around(field, () => readField(body, field));
+  }
+  for (const field of body.targets) passTarget(body, field, places.get(field) as Place);
+  if (whole) leaves.get(whole)?.();
+}
+
+/** Where a target starts and ends. */
+type Place = readonly [Code, Code];
+
+function readTarget(body: ReadBody, field: Field): Place {
+  const from = body.hold(js`start + ${body.amount(field.codec.plainOffset() as Amount)}`);
+  const [value, to] = [body.hold(js`undefined`), body.hold(from)];
+  body.point(field);
+  body.isUnsure = true;
+  body.elsewhere(from, 0, () => {
+    const content = body.read(field.codec.content());
+    body.emit(js`${value} = ${content}; ${to} = ${body.position};`);
+  });
+  body.isUnsure = false;
+  body.store(field, value);
+  return [from, to];
+}
+
+/** Moves past a target that lies where writing would put it, so that there is nothing to note. */
+function passTarget(body: ReadBody, { codec }: Field, [from, to]: Place): void {
+  body.align();
+  if (codec.plainOffset()?.link) body.declineIf(js`${from} !== p`);
+  else body.skipZeros(body.hold(js`${from} - p`));
+  body.emit(js`p = ${to};`);
+}
+
+function readField(body: ReadBody, field: Field): void {
+  const { codec, when, constant } = field;
+  body.point(field);
+  const read = (): Code => {
+    const value = body.read(codec);
+    if (constant !== undefined) body.invalidIf(differs(body, value, constant));
+    return value;
+  };
+  if (!when) {
+    body.store(field, read());
+    return;
+  }
+  const value = body.hold(js`undefined`);
+  body.flush();
+  body.branches([
+    [js`if (${body.call(when)})`, () => body.emit(js`${value} = ${read()};`)],
+    [js`else`, () => undefined],
+  ]);
+  body.store(field, value);
+}
+
+/** A variant reads the record again from its start, which is cheap as long as what came before is flat. */
+function chooseVariant(body: ReadBody, { at, choices }: Variants, limited: boolean): void {
+  const before = body.layout.fields.slice(0, at).flatMap((field) => allParts(field.codec));
+  const isFlat = (part: Codec): boolean =>
+    part.isRecord
+      ? part.measure().fixed !== undefined && !hasPointers(part.nested() as Layout)
+      : !part.isPointer;
+  if (!before.every(isFlat)) throw NO_TEMPLATE;
+  // A variant may be shorter, so the fields after this get a check of their own.
+  body.flush();
+  for (const { layout, match } of choices) {
+    const tests = match.map(
+      ([name, value]) =>
+        js`!(${differs(body, body.values.get(body.layout.byName.get(name) as Field) as Code, value)})`,
+    );
+    body.emit(js`if (${join(tests, js` && `)}) {`);
+    body.leave();
+    const read = body.readerFor(layout, body.inherited, limited);
+    const variant = body.hold(js`${read}(b, start, outerEnd, parent, room, c)`);
+    const { fixed } = measureLayout(layout);
+    if (fixed !== undefined) body.emit(js`end = start + ${fixed};`);
+    body.emit(js`return ${variant}; }`);
+  }
+}
+
+function readBitfield(body: ReadBody): void {
+  const { layout } = body;
+  const size = layout.bitfieldSize as number;
+  if (typeof body.order !== 'boolean' || layout.variants) throw NO_TEMPLATE;
+  body.invalidIf(js`p + ${size} > e`);
+  body.reversed = body.order !== layout.lsb;
+  body.order = layout.lsb;
+  for (const field of layout.fields) {
+    body.offset = field.position;
+    readField(body, field);
+  }
+  for (const [index, unused] of clearFields(layout, new Uint8Array(size).fill(0xff)).entries()) {
+    if (unused) body.declineIf(js`${body.byte(index)} & ${unused}`);
+  }
+  body.offset = size;
+}

@@ -1,0 +1,83 @@
+// Entering and leaving a stretch of bytes with an end of its own. What no field reads in it is its slack.
+
+import { Fault } from '../errors/fault.js';
+import { allZero } from '../io/bytes.js';
+import { sizeText } from '../io/printable.js';
+import { WEIGHTS } from '../walk/limits.js';
+import type { Place, Slack } from '../walk/regions.js';
+import { Region } from '../walk/regions.js';
+import type { Reader } from './reader.js';
+
+/** Starts a region that ends `size` bytes on, or whose end is set later by `limitRegion`. */
+export function enterRegion(reader: Reader, size?: number, what = ''): Region {
+  if (size !== undefined) reader.need(size, what);
+  const region = new Region(
+    reader.region,
+    reader.offset,
+    size === undefined ? reader.region.limit : reader.pos + size,
+  );
+  region.mark = reader.space?.places?.length ?? 0;
+  reader.setRegion(region);
+  return region;
+}
+
+/** Gives an open region its size, counted from its start. */
+export function limitRegion(reader: Reader, region: Region, size: number, what: string): void {
+  const { pos, region: innermost } = reader;
+  const start = region.start - reader.origin;
+  if (start + size < pos) {
+    throw new Fault(
+      'range',
+      `${what} would be ${sizeText(size)} long, but ${sizeText(pos - start)} of it are read already`,
+    );
+  }
+  reader.pos = start;
+  reader.setRegion(region.outer as Region);
+  reader.need(size, what);
+  reader.pos = pos;
+  for (let inner = innermost; inner !== region.outer; inner = inner.outer as Region) {
+    inner.limit = Math.min(inner.limit, start + size);
+  }
+  reader.setRegion(innermost);
+}
+
+export function leaveRegion(reader: Reader, region: Region, padded: boolean): Slack | undefined {
+  const slack = takeSlack(reader, region, region.limit, padded);
+  reader.setRegion(region.outer as Region);
+  return slack;
+}
+
+const NO_PLACES: readonly Place[] = [];
+
+function takePlaces(pending: Place[], region: Region, from: number, to: number): readonly Place[] {
+  const taken: Place[] = [];
+  for (const place of pending.splice(region.mark)) {
+    const end = place.start + place.size;
+    const inside = end <= to && (place.sized === region || (place.size > 0 && place.start >= from));
+    (inside || place.around === region ? taken : pending).push(place);
+  }
+  for (const place of taken) place.start -= region.start;
+  return taken;
+}
+
+/** Moves to `end`, and gives the slack if writing would not make the same bytes by itself. */
+export function takeSlack(
+  reader: Reader,
+  region: Region,
+  end: number,
+  padded: boolean,
+  always = false,
+): Slack | undefined {
+  const size = end - reader.pos;
+  const pending = reader.space?.places;
+  const points = pending !== undefined && pending.length > region.mark;
+  if (size === 0 && !points && !always) return undefined;
+  const places = points ? takePlaces(pending, region, reader.offset, reader.origin + end) : NO_PLACES;
+  const leaves = points && pending.length > region.mark && reader.frame.sized === region;
+  const after = reader.offset - region.start;
+  const run = reader.takeRun(size);
+  const implied = padded || size === 0 || (size < 1 && (after + size) % 1 === 0 && end % 1 === 0);
+  if (places.length === 0 && !leaves && implied && !always && allZero(run)) return undefined;
+  reader.weigh(WEIGHTS.oddBytes);
+  return { after, size, run, places, leaves };
+}

@@ -1,0 +1,148 @@
+// The entry points of a class's reader.
+
+import { generated } from '../compile/generated.js';
+import { passUpUnlessCurrent } from '../compile/shortcut.js';
+import { generateUnit, type Unit } from '../compile/unit.js';
+import type { BytesLike } from '../io/bytes.js';
+import { type Code, js } from '../io/code.js';
+import type { Layout } from '../layout/layout.js';
+import type { Values } from '../notes/notes.js';
+import { DEFAULT_LIMITS, type ResolvedLimits, type Spent } from '../walk/limits.js';
+import { Reader } from './reader.js';
+import { readerFor } from './record-code.js';
+import { endRoot } from './root.js';
+
+interface ReadSettings {
+  readonly copy: boolean;
+  readonly verify: boolean;
+  readonly clip: boolean;
+  readonly limits: ResolvedLimits;
+  readonly spent?: Spent;
+  readonly context?: unknown;
+}
+
+/** A class's `parse` or `read`. With `tried`, compiled code has given up on these bytes already. */
+export type Parse = (this: unknown, bytes: BytesLike, options?: object, tried?: boolean) => unknown;
+
+export interface CompiledReader {
+  /** Where the last record ended. */
+  readonly end: number;
+  /** The furthest byte that it used. */
+  readonly reach: number;
+  readonly spent: Spent | undefined;
+  /** Whether its functions can reach the context. */
+  readonly hasCursor: boolean;
+  /** Gives `null` for invalid input, and `undefined` if only the walker can tell. With `open`, more input may follow. */
+  read(
+    bytes: Uint8Array,
+    offset: number,
+    settings: ReadSettings,
+    open: boolean,
+    origin: number,
+  ): Values | null | undefined;
+  /** These make the method for this class alone, which passes the calls that it cannot serve to `general`. */
+  readonly shortcuts: Record<'parse' | 'read', (general: Parse) => Parse>;
+}
+
+const USUAL: ReadSettings = { copy: false, verify: true, clip: false, limits: DEFAULT_LIMITS };
+const BY_FLAGS = [
+  USUAL,
+  { ...USUAL, verify: false },
+  { ...USUAL, clip: true },
+  { ...USUAL, verify: false, clip: true },
+];
+
+/** The settings for the options that a shortcut can serve. */
+function settingsFor(options: Values): ReadSettings | undefined {
+  if (typeof options !== 'object' || options === null) return undefined;
+  for (const name in options) if (name !== 'verify' && name !== 'clip') return undefined;
+  const { verify = true, clip } = options;
+  return BY_FLAGS[(verify ? 0 : 1) + (clip ? 2 : 0)];
+}
+
+function cursorFor(
+  bytes: Uint8Array,
+  offset: number,
+  settings: ReadSettings,
+  open: boolean,
+  origin: number,
+): Reader {
+  const reader = new Reader(bytes);
+  reader.copy = settings.copy;
+  reader.verify = settings.verify;
+  reader.clip = settings.clip;
+  reader.limits = settings.limits;
+  reader.spent = settings.spent?.copy();
+  reader.context = settings.context;
+  reader.open = open;
+  reader.origin = origin;
+  reader.space = reader.region;
+  reader.space.start = origin + offset;
+  return reader;
+}
+
+/** A function like `read` that also ends the record as the walker does, where that has anything to keep. */
+function withEnd(unit: Unit, read: Code): Code {
+  const name = unit.name('read');
+  unit.add(js`function ${name}(b, p, e, parent, room, c) {
+    const r = ${read}(b, p, e, parent, room, c);
+    if (r == null || (!${unit.hasPointers} && !c.sawEnd)) return r;
+    // Pointers that multiply the input count against a limit, which the walker keeps.
+    if (c.followed > e) return;
+    c.moveTo(end, e, false, room);
+    ${unit.ref(endRoot)}(c, r);
+    end = c.pos;
+    reach = c.reach;
+    return r;
+  }`);
+  return name;
+}
+
+export const compiledReader = generated((layout, little) =>
+  layout.needsSpans ? undefined : generateReader(layout, little),
+);
+
+function generateReader(layout: Layout, little: boolean): CompiledReader {
+  return generateUnit(layout, (unit) => {
+    const sequence = readerFor(unit, layout, little, false, true);
+    const read = unit.hasCursor ? withEnd(unit, sequence) : sequence;
+    const cursor = (start: Code, args: Code): Code =>
+      unit.needsReader ? js`${unit.ref(cursorFor)}(b, ${start}, ${args})` : js`settings`;
+    const shortcut = (
+      name: 'parse' | 'read',
+      result: Code,
+    ): Code => js`(general) => ({ [${name}](b, options) {
+      ${passUpUnlessCurrent(unit, layout, name)}
+      const settings = options === undefined ? ${unit.ref(USUAL)} : ${unit.ref(settingsFor)}(options);
+      if (settings === undefined || !(b instanceof Uint8Array)) return general.call(this, b, options);
+      try {
+        const value = ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0`, js`settings, false, 0`)});
+        if (value != null && !${unit.isOutdated}) return ${result};
+      } catch {}
+      return general.call(this, b, options, !${unit.isOutdated});
+    } })[${name}]`;
+    unit.add(js`var end = 0, reach = 0, spent;`);
+    return js`{
+      hasCursor: ${unit.hasCursor},
+      get end() { return end; },
+      get spent() { return spent; },
+      get reach() { return ${unit.hasPointers ? js`reach` : js`end`}; },
+      read(b, p, settings, open, origin) {
+        if (p > b.length || (open && ${unit.readsToEnd})) return undefined;
+        try {
+          const c = ${cursor(js`p`, js`settings, open, origin`)};
+          const value = ${read}(b, p, b.length, origin + p, settings.limits.depth, c);
+          if (${unit.isOutdated}) return undefined;
+          spent = c.spent;
+          return value;
+        } catch {
+          return undefined;
+        }
+      },
+      shortcuts: {
+        parse: ${shortcut('parse', js`value`)},
+        read: ${shortcut('read', js`{ value, end }`)},
+      },
+    }`;
+  });
+}

@@ -1,0 +1,68 @@
+// The options of calls that read or write.
+
+import { describe, suggest } from '../errors/fault.js';
+import { quote } from '../io/printable.js';
+import { isLittle } from '../layout/resolve.js';
+import type { Endian } from '../layout/scope.js';
+import type { Limits } from './limits.js';
+
+/** What a record needs to know about its surroundings. It remembers both for later writes. */
+export interface Surroundings {
+  /** The byte order of classes that declare none. Default `'big'`. */
+  endian?: Endian;
+  /** Your own object, which functions see as `scope.context`. */
+  context?: unknown;
+}
+
+/** The options of `create` and `encode`. */
+export interface CreateOptions extends Surroundings {
+  limits?: Limits;
+}
+
+/** The options of `stream` and `decoder`. */
+export interface StreamOptions extends CreateOptions {
+  /** With `false`, checksums are not verified. Default `true`. */
+  verify?: boolean;
+}
+
+/** The options of `parse` and its kin. */
+export interface ParseOptions extends StreamOptions {
+  /** Where in the input the record starts. Default 0. */
+  offset?: number;
+  /** Refuses bytes after the record. */
+  exact?: boolean;
+  /** Makes byte fields copies instead of views of the input. */
+  copy?: boolean;
+  /**
+   * For input that is known to be cut short: where a field gives the record's `size`, or the length of one of
+   * its groups, as more than there is, the input's end counts instead and that field is pinned.
+   */
+  clip?: boolean;
+}
+
+/** The options of `toBytes` and its kin. */
+export interface WriteOptions extends Surroundings {
+  /** With `false`, derived fields are written as they are stored. Default `true`. */
+  recompute?: boolean;
+}
+
+/** One list serves every call that reads or writes, so that one object of options can too. */
+const KNOWN = ['endian', 'context', 'limits', 'verify', 'offset', 'exact', 'copy', 'clip', 'recompute'];
+
+/** Refuses a misspelt option, which would otherwise be ignored. */
+export function checkCallOptions(options: unknown): void {
+  if (options === undefined) return;
+  if (typeof options !== 'object' || options === null) {
+    const hint = typeof options === 'number' ? `; for an offset write { offset: ${options} }` : '';
+    throw new TypeError(`Expected an object of options, got ${describe(options)}${hint}`);
+  }
+  for (const name in options)
+    if (!KNOWN.includes(name))
+      throw new TypeError(`There is no option ${quote(name)}; ${suggest(name, KNOWN)}`);
+}
+
+export function orderOption(endian: unknown): boolean | undefined {
+  const little = isLittle(endian);
+  if (little !== undefined || endian === undefined) return little;
+  throw new TypeError(`endian must be 'big', 'little' or 'native', not ${describe(endian)}`);
+}

@@ -1,0 +1,138 @@
+// Comparing, copying and finding the values that records hold.
+
+import { describe, Fault } from '../errors/fault.js';
+import type { Key } from '../errors/path.js';
+import { copyOf, isBytes, sameBytes, tagOf } from '../io/bytes.js';
+import { toHex } from '../io/hex.js';
+import { isList, isPlainObject } from '../io/kinds.js';
+import { emptyRecord } from '../layout/instances.js';
+import { isRecord } from '../layout/metadata.js';
+import { layoutOfRecord } from '../layout/resolve.js';
+import { copyNotes, fieldValue, notesOf, setNotes, type Values } from '../notes/notes.js';
+import { homeOf, parentOf, setParent } from '../notes/parents.js';
+
+function sameItems(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (!same(a[index], b[index])) return false;
+  return true;
+}
+
+/** Deep equality. Records compare by class and fields. */
+export function same(a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
+  if (isRecord(a) || isRecord(b)) {
+    if (a.constructor !== b.constructor) return false;
+    return layoutOfRecord(a).fields.every(({ name }) =>
+      same(fieldValue(a as Values, name), fieldValue(b as Values, name)),
+    );
+  }
+  if (isBytes(a) && isBytes(b)) return sameBytes(a, b);
+  if (isList(a) && isList(b)) return sameItems(a, b);
+  const kind = tagOf(a);
+  if (kind !== tagOf(b)) return false;
+  if (kind === 'Date') return Object.is(Number(a), Number(b));
+  if (kind === 'Map' || kind === 'Set') return sameItems([...(a as Set<unknown>)], [...(b as Set<unknown>)]);
+  const keys = Object.keys(a);
+  // An instance without visible state may hide some, so only its text can vouch for it.
+  if (keys.length === 0 && !isPlainObject(a))
+    return String(a) === String(b) && !String(a).startsWith('[object');
+  return (
+    keys.length === Object.keys(b).length && keys.every((key) => same((a as Values)[key], (b as Values)[key]))
+  );
+}
+
+export function checkConstant(expected: unknown, value: unknown): void {
+  if (same(expected, value)) return;
+  const spell = (shown: unknown): string =>
+    isBytes(shown) ? `bytes ${toHex(shown.subarray(0, 32))}` : describe(shown);
+  throw new Fault('check', `expected ${spell(expected)}, got ${spell(value)}`);
+}
+
+/** A deep copy. Records keep their pins and odd bytes, and become children of `parent`. */
+export function copyValue<Value>(value: Value, parent?: Values): Value {
+  if (typeof value !== 'object' || value === null) return value;
+  if (isRecord(value)) return copyRecord(value, parent) as Value;
+  if (Array.isArray(value)) return value.map((item) => copyValue(item, parent)) as Value;
+  if (isBytes(value)) return copyOf(value) as Value;
+  if (isPlainObject(value)) {
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyValue(item)])) as Value;
+  }
+  // A map's own classes cannot be copied from outside, and are shared.
+  return isList(value) || ['Date', 'Map', 'Set'].includes(tagOf(value)) ? structuredClone(value) : value;
+}
+
+function copyRecord(record: Values, parent: Values | undefined): Values {
+  const layout = layoutOfRecord(record);
+  const copy = emptyRecord(layout);
+  if (layout.stateful) {
+    // A function is likely bound to the original; the constructor has made the copy its own.
+    for (const [key, state] of Object.entries(record)) {
+      if (!layout.byName.has(key) && typeof state !== 'function')
+        copy[key] = isRecord(state) ? state : copyValue(state);
+    }
+  }
+  for (const { name } of layout.fields) copy[name] = copyValue(fieldValue(record, name), copy);
+  const home = parent ?? (parentOf(record) ? 0 : homeOf(record));
+  if (home) setParent(copy, home);
+  const notes = notesOf(record);
+  if (notes) setNotes(copy, copyNotes({ ...notes, blank: notes.blank && {} }));
+  return copy;
+}
+
+/** Tells each nested record which record it is in now, after direct assignments. */
+export function relink(value: unknown, parent?: Values, seen = new Set<unknown>()): void {
+  if (typeof value !== 'object' || seen.has(value)) return;
+  if (Array.isArray(value)) {
+    seen.add(value);
+    for (const item of value) relink(item, parent, seen);
+  } else if (isRecord(value)) {
+    if (parent && parentOf(value) !== parent) setParent(value, parent);
+    // Only the ancestors are remembered, which is enough to survive a cycle.
+    seen.add(value);
+    for (const { name } of layoutOfRecord(value).fields) relink(value[name], value, seen);
+  }
+  seen.delete(value);
+}
+
+/** Where the last search ended. Items are mostly visited in order, and searching for each would be quadratic. */
+let lastFound = 0;
+
+function indexesOf(value: unknown, child: Values): number[] | undefined {
+  if (value === child) return [];
+  if (!Array.isArray(value)) return undefined;
+  const index = [lastFound, lastFound + 1].find((near) => value[near] === child) ?? value.indexOf(child);
+  if (index >= 0) {
+    lastFound = index;
+    return [index];
+  }
+  for (const [outer, item] of value.entries()) {
+    const inner = indexesOf(item, child);
+    if (inner) return [outer, ...inner];
+  }
+  return undefined;
+}
+
+/** The way from a record to one directly inside it; `undefined` if it is no longer there. */
+export function keysTo(parent: Values, child: Values): Key[] | undefined {
+  for (const { name } of layoutOfRecord(parent).fields) {
+    const indexes = indexesOf(fieldValue(parent, name), child);
+    if (indexes) return [name, ...indexes];
+  }
+  return undefined;
+}
+
+/** The outermost record that still holds this one, and the way back down. */
+export function locate(record: Values): { root: Values; keys: Key[] } {
+  const keys: Key[] = [];
+  const seen = new Set([record]);
+  let root = record;
+  for (let parent = parentOf(root); parent && !seen.has(parent); parent = parentOf(root)) {
+    const steps = keysTo(parent, root);
+    if (!steps) break;
+    keys.unshift(...steps);
+    root = parent;
+    seen.add(root);
+  }
+  return { root, keys };
+}
