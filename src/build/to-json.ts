@@ -1,10 +1,17 @@
+import { generated } from '../compile/generated.js';
+import { DECLINED } from '../compile/unit.js';
 import { Fault, writeError } from '../errors/fault.js';
+import { js } from '../io/code.js';
+import { type Codec, coreOf } from '../layout/codec.js';
 import { plainJSON } from '../layout/json.js';
+import { reachableCodecs } from '../layout/reachable.js';
 import { layoutOfRecord } from '../layout/resolve.js';
 import { inOwnContext } from '../notes/context.js';
 import { fieldValue, type Values } from '../notes/notes.js';
 import { Cursor } from '../walk/cursor.js';
 import { enterAncestors, outermost } from '../walk/surroundings.js';
+import type { CopyKind } from './copy-code.js';
+import { generateCopier, objectCode } from './copy-code.js';
 
 export function recordJSON(cursor: Cursor, record: Values): Values {
   const layout = layoutOfRecord(record);
@@ -20,8 +27,45 @@ export function recordJSON(cursor: Cursor, record: Values): Values {
   return json;
 }
 
+const JSON_COPY: CopyKind = {
+  record: (unit, layout, copyOf) =>
+    objectCode(
+      unit,
+      layout,
+      (field, value) => (field.index < 0 ? js`${unit.ref(plainJSON)}(${value})` : copyOf(field, value)),
+      js`${unit.ref(decline)}()`,
+    ),
+  other(unit, codec, value) {
+    if (codec.embeds) return js`${unit.ref(codec)}.toJSON(undefined, ${value})`;
+    const isSpelt = js`typeof ${value} === 'string' || (Number.isFinite(${value}) && !Object.is(${value}, -0))`;
+    if (codec.isPrimitive) return js`(${isSpelt} ? ${value} : ${unit.ref(plainJSON)}(${value}))`;
+    const isTyped = js`${codec.itemType() !== undefined} && ArrayBuffer.isView(${value}) && 'length' in ${value}`;
+    return js`(${isTyped} ? Array.from(${value}, ${unit.ref(plainJSON)}) : ${unit.ref(decline)}())`;
+  },
+};
+
+function decline(): never {
+  throw DECLINED;
+}
+
+/** Choices and users' own values need their place to tell their JSON. */
+function hasPlainJSON(codec: Codec): boolean {
+  const core = coreOf(codec);
+  return core.isPrimitive || core.isRecord || core.embeds || core.itemType() !== undefined;
+}
+
+const jsonCopier = generated((layout) =>
+  reachableCodecs(layout).every(hasPlainJSON) ? generateCopier(JSON_COPY, layout) : undefined,
+);
+
 /** The JSON of a record where it lies. */
 export function rootJSON(record: Values): Values {
+  const copier = jsonCopier(layoutOfRecord(record));
+  try {
+    if (copier) return copier(record, 0) as Values;
+  } catch {
+    // The walker meets it again, and explains it.
+  }
   const cursor = new Cursor();
   enterAncestors(cursor, record);
   try {

@@ -1,18 +1,11 @@
 import type { Layout } from '../layout/layout.js';
-import { isRecord } from '../layout/metadata.js';
-import { layoutOfRecord } from '../layout/resolve.js';
 import { checkpointOf, remember } from '../notes/context.js';
-import { fieldValue, notesOf, ownNotes, setPinned, type Values } from '../notes/notes.js';
-import { parentOf } from '../notes/parents.js';
+import { setPinned, type Values } from '../notes/notes.js';
 import type { CreateOptions, WriteOptions } from '../walk/call-options.js';
 import { checkCallOptions, orderOption } from '../walk/call-options.js';
-import { Cursor } from '../walk/cursor.js';
 import { Draft } from '../walk/draft.js';
 import { resolveLimits } from '../walk/limits.js';
-import { enterAncestors, outermost } from '../walk/surroundings.js';
-import { copyValue } from '../walk/values.js';
 import { Changes } from '../write/changes.js';
-import { refuseLostProxy } from '../write/proxies.js';
 import { copyWritten, throwFault, withBytes } from '../write/write.js';
 import type { Writer } from '../write/writer.js';
 import { build, checkClaims } from './editing.js';
@@ -100,30 +93,4 @@ export function fromJSON(
     },
     options?.recompute === false,
   );
-}
-
-export function toPlain(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(toPlain);
-  if (!isRecord(value)) return value;
-  const plain: Values = {};
-  for (const { name, hidden } of layoutOfRecord(value).members) {
-    const item = hidden ? undefined : fieldValue(value, name);
-    if (item !== undefined) plain[name] = toPlain(item);
-  }
-  return plain;
-}
-
-/** A copy that stands alone, and is still written in the byte order that its place gave it. */
-export function clone(record: Values): Values {
-  refuseLostProxy(record);
-  const copy = copyValue(record);
-  if (!parentOf(record)) return copy;
-  const cursor = new Cursor();
-  enterAncestors(cursor, record);
-  Object.assign(ownNotes(copy), {
-    little: cursor.attempt(() => cursor.little),
-    context: cursor.context,
-    contextStart: notesOf(outermost(record))?.contextStart,
-  });
-  return copy;
 }

@@ -7,6 +7,7 @@ import { fieldValue, isPinned, setPinned, type Values } from '../notes/notes.js'
 import type { Cursor } from '../walk/cursor.js';
 import { Span } from '../walk/span.js';
 import { locate, same } from '../walk/values.js';
+import type { Position } from '../write/offsets.js';
 import { groupValue, splitGroupValue } from './group-values.js';
 import { defaultAt, fromRoot, type Place, setAt, setFields } from './ref-editing.js';
 import { lacking, Tree } from './ref-tree.js';
@@ -47,7 +48,14 @@ class Ref implements FieldRef {
     return [span.start, (this.#group ? parent?.child(this.#group.last) : span)?.end ?? span.start];
   }
 
+  get #position(): Position | undefined {
+    return this.#group ? undefined : this.#tree.positionOf(() => this.#keys);
+  }
+
   #range(): [number, number] {
+    const position = this.#position;
+    const end = position && position.start + position.size();
+    if (position && !Number.isNaN(end)) return this.#span.byteRange(position.start, end);
     const bounds = this.#bounds();
     return this.#span.byteRange(...bounds);
   }
@@ -143,7 +151,7 @@ class Ref implements FieldRef {
   }
 
   get absOffset(): number {
-    return this.#tree.known(this.#range()[0]);
+    return this.#tree.known(Math.floor(this.#position?.start ?? this.#range()[0]));
   }
 
   get absEnd(): number {
@@ -157,6 +165,8 @@ class Ref implements FieldRef {
   get relOffset(): number {
     const parent = this.#parent;
     if (!parent) return 0;
+    const position = this.#position;
+    if (position) return Math.floor(position.start) - Math.floor(position.outerStart);
     return this.absOffset - (parent.#current(true).decoded ? 0 : parent.absOffset);
   }
 
@@ -212,7 +222,7 @@ class Ref implements FieldRef {
 
   #step(key: Key): Ref | undefined {
     if (this.#group) return this.children.find((child) => child.name === key);
-    const early = this.#tree.isSurveyed ? undefined : this.#tree.foresee(this.#span, this.value, key);
+    const early = this.#tree.isSurveyed ? undefined : this.#tree.reachEarly(this.#span, this.value, key);
     if (early) return new Ref(this.#tree, this, early);
     const span = this.#current(false);
     const { layout } = span;

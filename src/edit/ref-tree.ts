@@ -2,14 +2,21 @@ import { suggest } from '../errors/fault.js';
 import type { Key } from '../errors/path.js';
 import { copyOf } from '../io/bytes.js';
 import { quote } from '../io/printable.js';
+import { coreOf } from '../layout/codec.js';
 import { isRecord } from '../layout/metadata.js';
 import { layoutOfRecord } from '../layout/resolve.js';
 import type { Values } from '../notes/notes.js';
 import { parentOf, setParent } from '../notes/parents.js';
 import type { Cursor } from '../walk/cursor.js';
-import type { Space, Span } from '../walk/span.js';
+import type { Space } from '../walk/span.js';
+import { Span } from '../walk/span.js';
 import { relink } from '../walk/values.js';
+import type { Position } from '../write/offsets.js';
+import { positionOf } from '../write/offsets.js';
 import { type Survey, survey } from '../write/survey.js';
+
+/** Whoever asks one family of refs for more offsets than this is likely to ask for many. */
+const MOST_SINGLE_ANSWERS = 8;
 
 /** The one layout pass that a family of refs shares. */
 export class Tree {
@@ -18,6 +25,7 @@ export class Tree {
   shape = 0;
   private surveyed = { version: -1, shape: -1 };
   private result: Survey | undefined;
+  private answers = 0;
 
   /** A live tree belongs to a pass that is still running, and is only looked at. */
   constructor(
@@ -41,18 +49,28 @@ export class Tree {
     return this.result !== undefined || this.live !== undefined;
   }
 
-  /** Before the first pass, a record's field is reached without one: its value and its pin need no offsets. */
-  foresee(span: Span, value: unknown, key: Key): Span | undefined {
-    if (!isRecord(value)) return undefined;
-    const layout = layoutOfRecord(value);
-    const field = layout.byName.get(String(key));
-    if (!field || field.index < 0) return undefined;
-    const child = value[field.name];
-    if (isRecord(child) && parentOf(child) !== value) setParent(child, value);
-    span.hold(value, layout);
-    // The pass may replace this span, so refs have to look theirs up again.
+  /** Before the first pass, a field or an item is reached without one: its value and its pin need no offsets. */
+  reachEarly(span: Span, value: unknown, key: Key): Span | undefined {
+    const layout = isRecord(value) ? layoutOfRecord(value) : undefined;
+    const field = layout?.byName.get(String(key));
+    const itemType = Array.isArray(value) && span.declared ? coreOf(span.declared).itemType() : undefined;
+    const index =
+      field?.index ?? (itemType && typeof key === 'number' && key < (value as unknown[]).length ? key : -1);
+    if (!(index >= 0 && Number.isInteger(index))) return undefined;
+    const child = (value as Values)[field?.name ?? index];
+    let owner = span;
+    span.hold(value as object, layout, itemType);
+    while (!owner.layout) owner = owner.parent as Span;
+    if (isRecord(child) && parentOf(child) !== owner.container) setParent(child, owner.container as Values);
+    // The pass makes other spans, so refs have to look theirs up again.
     this.version++;
-    return span.open(field.index, field, field.codec, Number.NaN);
+    return new Span(span, index, field, field?.codec ?? itemType);
+  }
+
+  /** Where a value lies, as long as finding that alone is cheaper than a pass. */
+  positionOf(keys: () => Key[]): Position | undefined {
+    if (this.isSurveyed || ++this.answers > MOST_SINGLE_ANSWERS) return undefined;
+    return positionOf(this.record as Values, keys());
   }
 
   /** A copy of some bytes of the space in which a span lies. */

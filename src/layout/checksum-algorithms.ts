@@ -109,14 +109,34 @@ export function crc(parameters: CrcParameters): (bytes: Uint8Array) => number {
   return algorithm;
 }
 
-/** CRC-32 as in zip, gzip, PNG and Ethernet. */
-export const crc32: (bytes: Uint8Array) => number = /* @__PURE__ */ crc({
+const tableCrc32 = /* @__PURE__ */ crc({
   width: 32,
   poly: 0x04c11db7,
   init: 0xffffffff,
   refIn: true,
   xorOut: 0xffffffff,
 });
+
+type Crc = (bytes: Uint8Array) => number;
+
+/** Below this many bytes the call into the platform costs more than it saves. */
+const FEW_BYTES = 256;
+let longCrc32: Crc | undefined;
+
+/** Node, Bun and Deno have zlib's, and hand it out without an import that a browser would stumble over. */
+function platformCrc32(): Crc | undefined {
+  const { process } = globalThis as {
+    process?: { getBuiltinModule?(name: string): { crc32?: Crc } | undefined };
+  };
+  return process?.getBuiltinModule?.('node:zlib')?.crc32;
+}
+
+/** CRC-32 as in zip, gzip, PNG and Ethernet. */
+export function crc32(bytes: Uint8Array): number {
+  if (bytes.length < FEW_BYTES || !ArrayBuffer.isView(bytes)) return tableCrc32(bytes);
+  longCrc32 ??= platformCrc32() ?? tableCrc32;
+  return longCrc32(bytes);
+}
 
 export const isBuiltIn = (algorithm: object): boolean =>
   crcs.has(algorithm) || [internetChecksum, sum8, xor8, adler32, crc32].some((own) => own === algorithm);

@@ -1,7 +1,8 @@
+import { clone, toPlain } from '../build/copies.js';
 import { rootJSON } from '../build/to-json.js';
 import { markOwn } from '../compile/shortcut.js';
 import { complete } from '../edit/completing.js';
-import { clone, fromJSON, toPlain } from '../edit/create.js';
+import { fromJSON } from '../edit/create.js';
 import { assign, type Editor, edit, fillBlank } from '../edit/editing.js';
 import { fieldAt, liveRef, refOf } from '../edit/field-ref.js';
 import { DefinitionError, ParseError } from '../errors/errors.js';
@@ -26,6 +27,7 @@ import type { ValueOf } from '../types/options.js';
 import type { CreateOptions, ParseOptions, StreamOptions, WriteOptions } from '../walk/call-options.js';
 import { scopeRefs } from '../walk/cursor.js';
 import { relink, same } from '../walk/values.js';
+import { refuseLostProxy } from '../write/proxies.js';
 import { throwFault, withBytes, written } from '../write/write.js';
 import {
   type CheckedShape,
@@ -273,6 +275,7 @@ export class Struct {
 
   /** A deep copy that shares no bytes with the input, and keeps pins and odd bytes. */
   clone(): this {
+    refuseLostProxy(valuesOf(this));
     return clone(valuesOf(this)) as unknown as this;
   }
 

@@ -201,14 +201,16 @@ function drawValue(drawing: Drawing, codec: Codec, room?: number): unknown {
   if (codec.range()) return drawInteger(drawing, codec);
   if (codec instanceof FloatCodec) return randomFloat(codec, random);
   if (codec instanceof AddressCodec) return codec.get(random.bytes(codec.size), 0);
-  if (codec instanceof StringCodec) return drawText(drawing, codec, room);
+  if (codec instanceof StringCodec) return drawText(drawing, codec, codec.extent.toEnd ? room : undefined);
   if (codec instanceof ArrayCodec) return drawArray(drawing, codec, room);
   if (codec instanceof CustomCodec) return drawCustom(drawing, codec);
   if (codec instanceof MapCodec) return codec.decode(drawing, drawValue(drawing, codec.inner, room));
   if (codec instanceof ChoiceCodec) return drawValue(drawing, codec.selectedCase(drawing), room);
   if (codec instanceof BytesCodec) {
-    const { length } = codec.extent;
-    return random.bytes(length ? drawing.amount(length) : (room ?? drawing.someAmount(12)));
+    const { length, toEnd } = codec.extent;
+    return random.bytes(
+      length ? drawing.amount(length) : ((toEnd ? room : undefined) ?? drawing.someAmount(12)),
+    );
   }
   const layout = codec.nested();
   return layout ? drawRecord(drawing, layout) : random.oneIn(2);

@@ -9,6 +9,7 @@ import { emptyRecord } from '../layout/instances.js';
 import { isRecord } from '../layout/metadata.js';
 import { layoutOfRecord } from '../layout/resolve.js';
 import { copyNotes, fieldValue, notesOf, setNotes, type Values } from '../notes/notes.js';
+import type { Home } from '../notes/parents.js';
 import { homeOf, parentOf, setParent } from '../notes/parents.js';
 
 function sameItems(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolean {
@@ -52,7 +53,7 @@ export function checkConstant(expected: unknown, value: unknown): void {
 /** A deep copy. Records keep their pins and odd bytes, and become children of `parent`. */
 export function copyValue<Value>(value: Value, parent?: Values): Value {
   if (typeof value !== 'object' || value === null) return value;
-  if (isRecord(value)) return copyRecord(value, parent) as Value;
+  if (isRecord(value)) return copyRecord(value, parent ?? (parentOf(value) ? 0 : homeOf(value))) as Value;
   if (Array.isArray(value)) return value.map((item) => copyValue(item, parent)) as Value;
   if (isBytes(value)) return copyOf(value) as Value;
   if (isPlainObject(value)) {
@@ -62,7 +63,7 @@ export function copyValue<Value>(value: Value, parent?: Values): Value {
   return isList(value) || ['Date', 'Map', 'Set'].includes(tagOf(value)) ? structuredClone(value) : value;
 }
 
-function copyRecord(record: Values, parent: Values | undefined): Values {
+export function copyRecord(record: Values, home: Home): Values {
   const layout = layoutOfRecord(record);
   const copy = emptyRecord(layout);
   if (layout.stateful) {
@@ -73,7 +74,6 @@ function copyRecord(record: Values, parent: Values | undefined): Values {
     }
   }
   for (const { name } of layout.fields) copy[name] = copyValue(fieldValue(record, name), copy);
-  const home = parent ?? (parentOf(record) ? 0 : homeOf(record));
   if (home) setParent(copy, home);
   const notes = notesOf(record);
   if (notes) setNotes(copy, copyNotes({ ...notes, blank: notes.blank && {} }));

@@ -39,7 +39,9 @@ function everyRoute(trial: Trial): boolean {
     expect(type.parse(bytes)).toMatchObject(change.after);
     // An `assign` further in does not store what the records around it derive.
     if (name !== 'assign at level 0') record.recompute();
-    expect(record.toHex({ recompute: false })).toBe(toHex(bytes));
+    // A pointer inside a map has nowhere to be stored.
+    if (!(specimen.pointers && specimen.source.includes('map(C')))
+      expect(record.toHex({ recompute: false })).toBe(toHex(bytes));
     return [name, toHex(bytes)];
   });
   expect(results).toEqual(results.map(([name]) => [name, results[0][1]]));

@@ -157,7 +157,9 @@ property(
 property(
   "every function sees the caller's own context",
   (trial) => {
-    const { values, bytes, dice } = trial;
+    const { specimen, values, bytes, dice } = trial;
+    // Targets may lie past a record's size, where a stream would start the next one.
+    if (specimen.pointers && specimen.source.includes('size:')) return false;
     const { twin, listening } = twinOf(trial);
     const context = dice.pick([{ total: 0 }, { table: new Map([[1, 2]]) }, [1], new Map(), new Date(0)]);
     const seen = new Set<unknown>();

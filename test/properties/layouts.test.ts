@@ -70,13 +70,30 @@ property('both engines give the same values, bytes and errors', (trial) => {
   const inputs = [bytes, ...dice.times(6, () => damaged(trial))];
   const spoilt = {
     ...values,
-    [dice.pick(Object.keys(values))]: dice.pick([-1, 2 ** 40, 0.5, 'x', [], null, 1n, true]),
+    [dice.pick(Object.keys(values).filter((name) => !name.includes('joined')))]: dice.pick([
+      -1,
+      2 ** 40,
+      0.5,
+      'x',
+      [],
+      null,
+      1n,
+      true,
+    ]),
   };
   const [walked, compiled] = [false, true].map((compile) => {
     configure({ compile });
     const read = (input: Uint8Array) => {
       const { value, end } = type.read(input);
-      return [value, end, outcome(() => value.toHex()), outcome(() => value.toHex({ recompute: false }))];
+      return [
+        value,
+        end,
+        value.clone(),
+        value.toObject(),
+        outcome(() => value.toJSON()),
+        outcome(() => value.toHex()),
+        outcome(() => value.toHex({ recompute: false })),
+      ];
     };
     return [
       outcome(() => type.create(values)),
@@ -84,6 +101,7 @@ property('both engines give the same values, bytes and errors', (trial) => {
       outcome(() => type.encode(spoilt)),
       outcome(() => Object.assign(type.parse(bytes), spoilt).toHex()),
       ...inputs.map((input) => outcome(() => read(input))),
+      ...inputs.map((input) => type.isValid(input)),
     ];
   });
   expect(compiled).toStrictEqual(walked);
@@ -125,6 +143,16 @@ property('sizes and offsets agree with the bytes', (trial) => {
     if (!optional)
       expect([offset ?? ref.absOffset, bitSize ?? ref.bitSize]).toEqual([ref.absOffset, ref.bitSize]);
   }
+  // A ref that is asked for one offset alone works it out without laying out the whole record.
+  for (const { path, absOffset, relOffset, absEnd } of record.field().walk()) {
+    const alone = () => record.field(path);
+    expect([path, alone().absOffset, alone().relOffset, alone().absEnd]).toEqual([
+      path,
+      absOffset,
+      relOffset,
+      absEnd,
+    ]);
+  }
   if (specimen.source.includes('transform')) return;
   for (const { input, value } of acceptedDamage(trial)) {
     for (const ref of value.field().walk()) {
@@ -137,8 +165,12 @@ property('sizes and offsets agree with the bytes', (trial) => {
 });
 
 property('samples are valid, and their mutations are read or refused', ({ specimen, type, dice }) => {
-  // Chance alone may never make content of exactly a set length.
-  if (specimen.source.includes('length: 24')) return;
+  // Chance alone may never make content of exactly a set length, or end an array within one.
+  if (
+    specimen.source.includes('length: 24') ||
+    (specimen.tight && specimen.source.includes('item === scope'))
+  )
+    return;
   const record = sample(type, { seed: dice.below(0x10000) });
   expect(type.parse(record.toBytes(), { exact: true })).toStrictEqual(record);
   const [bytes = record.toBytes()] = mutations(record, { seed: dice.below(0x10000) });

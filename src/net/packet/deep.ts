@@ -1,5 +1,5 @@
 // Writing recurses once a layer, so a packet that is too deep for the call stack is written in segments.
-import { Struct, WriteError, type WriteOptions } from '../../index.js';
+import { nest, Struct, WriteError, type WriteOptions } from '../../index.js';
 import { asLayer, chainOf, classOf, concat, type Layer } from './layer.js';
 import { protocolOf } from './protocols.js';
 
@@ -76,3 +76,23 @@ export const recomputed = (root: Struct): Struct =>
     (first) => first.recompute().toBytes(),
     () => root.recompute(),
   );
+
+export function cloned(root: Struct): Struct {
+  try {
+    return root.clone();
+  } catch (error) {
+    if (!isOverflow(error) || !isDeep(root)) throw error;
+  }
+  const chain = chainOf(root);
+  const segments = [];
+  for (let start = 0; start < chain.length; start += SEGMENT) {
+    const last = chain[Math.min(start + SEGMENT, chain.length) - 1];
+    const { payload } = last;
+    if (payload instanceof Struct) last.payload = new Uint8Array(0);
+    segments.push(chainOf(chain[start].clone()));
+    if (payload instanceof Struct) last.payload = payload;
+  }
+  for (const [index, segment] of segments.slice(1).entries())
+    nest(segments[index][SEGMENT - 1], 'payload', segment[0]);
+  return segments[0][0];
+}

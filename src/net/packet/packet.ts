@@ -11,7 +11,7 @@ import {
   type WriteOptions,
 } from '../../index.js';
 import { firstLayerOf, LinkType } from '../link/link-types.js';
-import { recomputed, writing } from './deep.js';
+import { cloned, recomputed, writing } from './deep.js';
 import { Dissection } from './dissect.js';
 import { type FromJSONOptions, type PacketJSON, packetJSON, rootFromJSON } from './json.js';
 import { asLayer, chainOf, classOf, isBytesLike, type Layer, Raw, textAsBytes, viewOf } from './layer.js';
@@ -189,7 +189,7 @@ export class Packet {
 
   /** A deep copy that shares no bytes with the input. */
   clone(): Packet {
-    return new Packet(this.root.clone(), this.errors);
+    return new Packet(cloned(this.root), this.errors);
   }
 
   /** Whether the other has the same layers with the same values. */

@@ -1,6 +1,6 @@
 import type { Struct } from '../../index.js';
 import { setPinned } from '../../notes/notes.js';
-import { flatten, writing } from './deep.js';
+import { cloned, flatten, writing } from './deep.js';
 import { AS_STORED, chainOf, classOf, type Layer } from './layer.js';
 import { protocolOf } from './protocols.js';
 
@@ -32,7 +32,7 @@ function verifiable(chain: readonly Layer[]): boolean[] {
 
 export function wrongChecksums(root: Struct): WrongChecksum[] {
   const chain = chainOf(root);
-  const copies = chainOf(root.clone());
+  const copies = chainOf(cloned(root));
   const wanted = verifiable(chain);
   const wrong: WrongChecksum[] = [];
   for (let index = chain.length - 1; index >= 0; index--) {
