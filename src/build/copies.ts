@@ -18,25 +18,25 @@ import type { CopyKind } from './copy-code.js';
 import { generateCopier, objectCode } from './copy-code.js';
 
 const CLONE: CopyKind = {
-  record(unit, layout, copyOf) {
-    const slow = js`${unit.ref(copyRecord)}(r, home)`;
+  record(module, layout, copyOf) {
+    const slow = js`${module.ref(copyRecord)}(r, home)`;
     if (layout.stateful) return js`return ${slow};`;
-    const values = layout.fields.map(() => unit.name('v'));
+    const values = layout.fields.map(() => module.name('v'));
     const loads = layout.fields.map(({ name }, index) => js`const ${values[index]} = r[${name}];`);
     const copies = layout.fields.map(
       (field, index) =>
         js`if (typeof ${values[index]} === 'object') copy[${field.name}] = ${copyOf(field, values[index])};`,
     );
-    return js`const notes = ${mayHaveNotes(unit, js`r`)} ? ${unit.ref(notesOf)}(r) : undefined;
+    return js`const notes = ${mayHaveNotes(module, js`r`)} ? ${module.ref(notesOf)}(r) : undefined;
       if (notes?.blank) return ${slow};
       ${join(loads, js` `)}
-      const copy = new ${unit.ref(makerOf(layout))}(${join(values, js`, `)});
-      if (home !== 0) new ${unit.ref(linkerOf(layout.type.prototype))}(copy, home);
-      if (notes) ${unit.ref(setNotes)}(copy, ${unit.ref(copyNotes)}(notes));
+      const copy = new ${module.ref(makerOf(layout))}(${join(values, js`, `)});
+      if (home !== 0) new ${module.ref(linkerOf(layout.type.prototype))}(copy, home);
+      if (notes) ${module.ref(setNotes)}(copy, ${module.ref(copyNotes)}(notes));
       ${join(copies, js` `)}
       return copy;`;
   },
-  other: (unit, _, value) => js`${unit.ref(cloneValue)}(${value}, copy)`,
+  other: (module, _, value) => js`${module.ref(cloneValue)}(${value}, copy)`,
 };
 
 const cloner = generated((layout) => generateCopier(CLONE, layout));
@@ -66,8 +66,9 @@ export function clone(record: Values): Values {
 }
 
 const PLAIN: CopyKind = {
-  record: (unit, layout, copyOf) => objectCode(unit, layout, copyOf, js`${unit.ref(plainFields)}(r)`),
-  other: (unit, _, value) => js`(typeof ${value} === 'object' ? ${unit.ref(toPlain)}(${value}) : ${value})`,
+  record: (module, layout, copyOf) => objectCode(module, layout, copyOf, js`${module.ref(plainFields)}(r)`),
+  other: (module, _, value) =>
+    js`(typeof ${value} === 'object' ? ${module.ref(toPlain)}(${value}) : ${value})`,
 };
 
 const plainCopier = generated((layout) => generateCopier(PLAIN, layout));

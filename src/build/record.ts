@@ -88,7 +88,9 @@ function pickVariant(cursor: Cursor, layout: Layout, input: unknown): Layout {
 export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): Values {
   const layout = pickVariant(cursor, declared, input);
   const built =
-    cursor.buildsPlainValues && !cursor.counts ? compiledBuilder(layout)?.(cursor, input) : undefined;
+    cursor.buildsPlainValues && !cursor.counts
+      ? compiledBuilder(layout)?.(input, cursor.frame?.record, cursor.draft, cursor)
+      : undefined;
   if (built) return built;
   const record = emptyRecord(layout);
   const { span } = cursor;

@@ -1,5 +1,5 @@
 import { generated } from '../compile/generated.js';
-import { DECLINED } from '../compile/unit.js';
+import { decline } from '../compile/unit.js';
 import { Fault, writeError } from '../errors/fault.js';
 import { js } from '../io/code.js';
 import { type Codec, coreOf } from '../layout/codec.js';
@@ -28,25 +28,21 @@ export function recordJSON(cursor: Cursor, record: Values): Values {
 }
 
 const JSON_COPY: CopyKind = {
-  record: (unit, layout, copyOf) =>
+  record: (module, layout, copyOf) =>
     objectCode(
-      unit,
+      module,
       layout,
-      (field, value) => (field.index < 0 ? js`${unit.ref(plainJSON)}(${value})` : copyOf(field, value)),
-      js`${unit.ref(decline)}()`,
+      (field, value) => (field.index < 0 ? js`${module.ref(plainJSON)}(${value})` : copyOf(field, value)),
+      js`${module.ref(decline)}()`,
     ),
-  other(unit, codec, value) {
-    if (codec.embeds) return js`${unit.ref(codec)}.toJSON(undefined, ${value})`;
+  other(module, codec, value) {
+    if (codec.embeds) return js`${module.ref(codec)}.toJSON(undefined, ${value})`;
     const isSpelt = js`typeof ${value} === 'string' || (Number.isFinite(${value}) && !Object.is(${value}, -0))`;
-    if (codec.isPrimitive) return js`(${isSpelt} ? ${value} : ${unit.ref(plainJSON)}(${value}))`;
+    if (codec.isPrimitive) return js`(${isSpelt} ? ${value} : ${module.ref(plainJSON)}(${value}))`;
     const isTyped = js`${codec.itemType() !== undefined} && ArrayBuffer.isView(${value}) && 'length' in ${value}`;
-    return js`(${isTyped} ? Array.from(${value}, ${unit.ref(plainJSON)}) : ${unit.ref(decline)}())`;
+    return js`(${isTyped} ? Array.from(${value}, ${module.ref(plainJSON)}) : ${module.ref(decline)}())`;
   },
 };
-
-function decline(): never {
-  throw DECLINED;
-}
 
 /** Choices and users' own values need their place to tell their JSON. */
 function hasPlainJSON(codec: Codec): boolean {

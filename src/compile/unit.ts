@@ -11,6 +11,10 @@ export const DECLINED: Fault = new Fault('check', 'the compiled path declined');
 /** Thrown while generating, for a class that is better left to the walker. */
 export const NO_TEMPLATE: Error = new Error('no template');
 
+export function decline(): never {
+  throw DECLINED;
+}
+
 const SCOPE_MEMBERS: Record<keyof Scope, true> = {
   parent: true,
   ancestors: true,
@@ -22,6 +26,11 @@ const SCOPE_MEMBERS: Record<keyof Scope, true> = {
   context: true,
   field: true,
 };
+
+/** A stand-in for a scope, any use of which calls `get`. */
+export function trapScope(get: () => never): object {
+  return Object.create(null, Object.fromEntries(Object.keys(SCOPE_MEMBERS).map((name) => [name, { get }])));
+}
 
 /** Drops a class's code that has no cursor, because one of its functions has turned out to need one. */
 export function demandCursor(root: Layout): never {
@@ -40,7 +49,6 @@ export class Unit extends Module {
   readsToEnd = false;
   private standIn: object | undefined;
   private known: Ancestry | undefined;
-  private readonly functions = new Map<Layout, Map<string, Code>>();
 
   /** With a cursor, the code keeps the walker's stack, for `scope` and for types without a template. */
   constructor(
@@ -54,9 +62,7 @@ export class Unit extends Module {
   /** What a function gets as its scope. Without a cursor that is a stand-in, any use of which demands one. */
   get scope(): Code {
     if (this.hasCursor) return js`c.lazyScope`;
-    const trap = { get: () => demandCursor(this.root) };
-    const members = Object.fromEntries(Object.keys(SCOPE_MEMBERS).map((name) => [name, trap]));
-    this.standIn ??= Object.create(null, members);
+    this.standIn ??= trapScope(() => demandCursor(this.root));
     return this.ref(this.standIn);
   }
 
@@ -75,24 +81,6 @@ export class Unit extends Module {
   /** A test for the end of a call. A function may have caught what `demandCursor` threw, and gone on. */
   get isOutdated(): Code {
     return this.standIn || this.known ? js`${this.ref(this.root)}.needsCursor` : js`false`;
-  }
-
-  /** The name of a class's function for one situation; `define` is called the first time. */
-  functionFor(
-    stem: 'read' | 'write' | 'copy',
-    layout: Layout,
-    situation: string,
-    define: (name: Code) => Code,
-  ): Code {
-    const known = this.functions.get(layout) ?? new Map<string, Code>();
-    this.functions.set(layout, known);
-    let name = known.get(situation);
-    if (!name) {
-      name = this.name(stem);
-      known.set(situation, name);
-      this.add(define(name));
-    }
-    return name;
   }
 }
 

@@ -49,7 +49,7 @@ export function create(layout: Layout, input: unknown, options: CreateOptions | 
   try {
     return make(layout, input, draft, options, (record, writer) => {
       verify(record, writer);
-      if (!writer.missedOutside) checkClaims(record, draft.claims);
+      if (!writer.missedOutside) checkClaims(record, draft);
       return record;
     });
   } catch (error) {
@@ -67,7 +67,7 @@ export function encode(
   try {
     return make(layout, input, draft, options, (record, writer) => {
       throwFault(record, writer);
-      checkClaims(record, draft.claims);
+      checkClaims(record, draft);
       return copyWritten(writer);
     });
   } finally {

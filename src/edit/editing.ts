@@ -13,9 +13,9 @@ import { inOwnContext } from '../notes/context.js';
 import { isPinned, ownNotes, setPinned, type Values } from '../notes/notes.js';
 import { Pin } from '../notes/pin.js';
 import { Cursor } from '../walk/cursor.js';
-import { type Claim, Draft } from '../walk/draft.js';
+import { Draft } from '../walk/draft.js';
 import { enterAncestors, outermost } from '../walk/surroundings.js';
-import { locate, relink, same } from '../walk/values.js';
+import { locate, relink } from '../walk/values.js';
 import { Changes, FROZEN } from '../write/changes.js';
 
 /** A cursor for building, whose changes to existing records can be taken back. */
@@ -42,8 +42,8 @@ export class Editor extends Cursor {
 }
 
 /** Refuses a plain value that was given for a derived field and turned out to differ. */
-export function checkClaims(record: Values, claims: readonly Claim[]): void {
-  const broken = claims.find((claim) => !same(claim.record[claim.field.name], claim.value));
+export function checkClaims(record: Values, draft: Draft): void {
+  const broken = draft.brokenClaim();
   if (!broken) return;
   const { field, value } = broken;
   const keys: Key[] = [...locate(broken.record).keys.slice(locate(record).keys.length), field.name];
@@ -150,7 +150,7 @@ export function assign(record: Values, input: unknown, finish: (editor: Editor) 
     edit(record, (editor) => {
       editor.guard(layoutOfRecord(record), () => assignFields(editor, record, input, pins));
       finish(editor);
-      checkClaims(record, editor.draft.claims);
+      checkClaims(record, editor.draft);
     });
   } catch (error) {
     for (const [owner, name, pinned] of pins) setPinned(owner, name, pinned);

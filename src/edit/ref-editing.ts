@@ -93,8 +93,8 @@ function completeAlone(editor: Editor, codec: Codec, value: unknown): Fault | un
     writer.slot = writer.frame;
     writer.top = writer.frame;
     writer.startStoring();
+    writer.job.changes.remembers = false;
     writer.attempt(() => writer.tolerate(() => coreOf(codec).write(writer, value)));
-    writer.job.changes.keep();
     return writer.fault?.fault;
   });
 }
@@ -126,7 +126,7 @@ export function setAt(place: Place, input: unknown, pinned: boolean): void {
     editor.changes.set(holder, key, value);
     if (typeof value === 'object') {
       finish(record, editor, resetting ? [] : [field.name]);
-      checkClaims(record, editor.draft.claims);
+      checkClaims(record, editor.draft);
     }
     if (indexes.length === 0) setPinned(record, field.name, pinned);
   });

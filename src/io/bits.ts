@@ -1,5 +1,6 @@
 // A position is a number of bytes in steps of 1/8, which a double holds exactly: 2.5 is bit 4 of byte 2.
 // Hot code asks `Number.isInteger(position)`, because `% 1` on a double is a call into C.
+import { setBytes, setZeros } from './bytes.js';
 
 /** Reads up to 53 bits as an unsigned number. */
 export function getBits(bytes: Uint8Array, position: number, width: number, lsb: boolean): number {
@@ -56,8 +57,8 @@ export function setRun(
   run?: Uint8Array,
 ): void {
   if (Number.isInteger(position) && Number.isInteger(size)) {
-    if (run) bytes.set(run, position);
-    else bytes.fill(0, position, position + size);
+    if (run) setBytes(bytes, position, run);
+    else setZeros(bytes, position, size);
     return;
   }
   for (let index = 0; index < size; index++) {

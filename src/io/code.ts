@@ -30,6 +30,7 @@ let moduleCount = 0;
 export class Module {
   private readonly references = new Map<unknown, Code>();
   private readonly statements: Code[] = [];
+  private readonly functions = new Map<object, Map<string, Code>>();
   private names = 0;
 
   /** A fresh identifier. `stem` is the compiler's own word, never a user's. */
@@ -40,6 +41,24 @@ export class Module {
   ref(value: unknown): Code {
     const name = this.references.get(value) ?? this.name('ref');
     this.references.set(value, name);
+    return name;
+  }
+
+  /** The name of a class's function for one situation; `define` is called the first time. */
+  functionFor(
+    stem: 'read' | 'write' | 'copy',
+    type: object,
+    situation: string,
+    define: (name: Code) => Code,
+  ): Code {
+    const known = this.functions.get(type) ?? new Map<string, Code>();
+    this.functions.set(type, known);
+    let name = known.get(situation);
+    if (!name) {
+      name = this.name(stem);
+      known.set(situation, name);
+      this.add(define(name));
+    }
     return name;
   }
 

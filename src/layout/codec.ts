@@ -107,7 +107,10 @@ export abstract class Codec {
   /** Emits the statements that check and write the value in a variable. */
   compileWrite?(body: WriteBody, value: Code): void;
 
-  /** An expression for what `accept` makes of the usual inputs, and `undefined` for others. `r` is the record. */
+  /**
+   * An expression for what `accept` makes of the usual inputs that it `takes`, and `undefined` for others. It may use
+   * `r`, the record, `given`, what that was given, and `draft`. It has no effects, so it may be given up and redone.
+   */
   compileAccept(_module: Module, _input: Code): Code | undefined {
     return undefined;
   }

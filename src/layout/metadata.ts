@@ -75,7 +75,9 @@ export function superclassOf(type: RecordClass): RecordClass | undefined {
 export const RECORD_BRAND: unique symbol = Symbol('wirestruct.record');
 
 export function isRecord(value: unknown): value is Values {
-  return typeof value === 'object' && value !== null && RECORD_BRAND in value;
+  return (
+    typeof value === 'object' && value !== null && (value as { [RECORD_BRAND]?: true })[RECORD_BRAND] === true
+  );
 }
 
 export function isRecordClass(value: unknown): value is RecordClass {

@@ -1,15 +1,12 @@
 // A method that all classes share has to find out, on every call, which class it serves; that costs several
 // times what reading a small record does. So after its first call a class gets a generated one of its own.
 
-import { compiledBuilder } from '../build/record-code.js';
 import { generated } from '../compile/generated.js';
 import type { ShortcutName } from '../compile/shortcut.js';
-import { holdersOf, isOwn, markOwn, passUpUnlessCurrent } from '../compile/shortcut.js';
+import { holdersOf, isOwn, markOwn } from '../compile/shortcut.js';
 import { create, encode } from '../edit/create.js';
-import { join, js, Module } from '../io/code.js';
-import { allParts } from '../layout/codec.js';
+import { buildShortcut } from '../edit/create-code.js';
 import type { Layout } from '../layout/layout.js';
-import { isSelfContained } from '../layout/reachable.js';
 import { layoutOfClass, layoutOfRecord } from '../layout/resolve.js';
 import type { Values } from '../notes/notes.js';
 import { last, parse } from '../read/parse.js';
@@ -57,29 +54,16 @@ export function generalEncode(
   options?: CreateOptions,
 ): Uint8Array<ArrayBuffer> {
   const layout = layoutOfClass(this);
-  install(layout, 'encode', () => encodeShortcut(layout, generalEncode));
+  install(
+    layout,
+    'encode',
+    () => encodeShortcut(layout, generalEncode) ?? buildShortcut(layout, 'encode', generalEncode),
+  );
   return encode(layout, values, options);
 }
 
 export function generalCreate(this: unknown, values: unknown, options?: CreateOptions): Values {
   const layout = layoutOfClass(this);
-  install(layout, 'create', () => createShortcut(layout));
+  install(layout, 'create', () => buildShortcut(layout, 'create', generalCreate));
   return create(layout, values, options);
-}
-
-/** For a flat class whose values no function of the user's sees, so that the general way can start afresh. */
-function createShortcut(layout: Layout): object | undefined {
-  const isFlat = layout.fields.every(({ codec }) => allParts(codec).every((part) => !part.isRecord));
-  const builder = isFlat && !layout.variants && isSelfContained(layout) && compiledBuilder(layout);
-  if (!builder) return undefined;
-  const module = new Module();
-  const claims = layout.fields
-    .filter(({ derived }) => derived)
-    .map(({ name }) => js`(values?.[${name}] === undefined || values[${name}] === r[${name}])`);
-  return module.run(js`function create(values, options) {
-    ${passUpUnlessCurrent(module, layout, 'create')}
-    const r = options === undefined ? ${module.ref(builder)}(undefined, values) : undefined;
-    if (r !== undefined && ${join([js`${module.ref(compiledWriter(layout)?.complete)}(r)`, ...claims], js` && `)}) return r;
-    return ${module.ref(generalCreate)}.call(this, values, options);
-  }`);
 }

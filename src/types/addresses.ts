@@ -2,6 +2,7 @@
 
 import { describe, Fault, wrongType } from '../errors/fault.js';
 import { type AddressFormat, IPV4, IPV6, MAC, OUI } from '../io/addresses.js';
+import { type Code, js, type Module } from '../io/code.js';
 import { RecentAddresses } from '../io/recent-addresses.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
@@ -33,7 +34,15 @@ export class AddressCodec extends FixedCodec<string> {
   }
 
   override normalize(input: unknown): unknown {
-    return this.holds(input) ? this.get(scratch, 0) : input;
+    return this.usualSpelling(input) ?? input;
+  }
+
+  usualSpelling(input: unknown): string | undefined {
+    return this.holds(input) ? this.get(scratch, 0) : undefined;
+  }
+
+  override compileAccept(module: Module, input: Code): Code {
+    return js`${module.ref(this)}.usualSpelling(${input})`;
   }
 }
 

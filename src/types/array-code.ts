@@ -2,7 +2,7 @@
 
 import { differs, rigidSize } from '../compile/shared.js';
 import { startsWith } from '../io/bytes.js';
-import { type Code, js } from '../io/code.js';
+import { type Code, js, type Module } from '../io/code.js';
 import { isList } from '../io/kinds.js';
 import { allParts, type Codec } from '../layout/codec.js';
 import type { Layout } from '../layout/layout.js';
@@ -100,4 +100,19 @@ export function writeArray(codec: ArrayShape, body: WriteBody, items: Code): voi
   }
   if (list) body.emit(js`c.closeList(${list});`);
   if (codec.toEnd) body.markGreedy();
+}
+
+export function acceptArray({ element }: ArrayShape, module: Module, input: Code): Code {
+  const name = module.name('copy');
+  module.add(js`function ${name}(inputs, r, given, draft) {
+    const items = new Array(inputs.length);
+    for (let index = 0; index < inputs.length; index++) {
+      const input = inputs[index];
+      const item = ${element.compileAccept(module, js`input`) ?? js`undefined`};
+      if (item === undefined) return;
+      items[index] = item;
+    }
+    return items;
+  }`);
+  return js`(Array.isArray(${input}) ? ${name}(${input}, r, given, draft) : undefined)`;
 }

@@ -2,7 +2,7 @@ import type { Body } from '../compile/body.js';
 import { describe, Fault, Mistake, wrongType } from '../errors/fault.js';
 import { getRun } from '../io/bits.js';
 import { sameBytes } from '../io/bytes.js';
-import type { Code } from '../io/code.js';
+import type { Code, Module } from '../io/code.js';
 import { toHex } from '../io/hex.js';
 import { isList } from '../io/kinds.js';
 import { plural, sizeText } from '../io/printable.js';
@@ -17,7 +17,7 @@ import { same } from '../walk/values.js';
 import { putAmount } from '../write/amounts.js';
 import type { WriteBody } from '../write/body.js';
 import type { Writer } from '../write/writer.js';
-import { readArray, writeArray } from './array-code.js';
+import { acceptArray, readArray, writeArray } from './array-code.js';
 import { asTyped, collect, defaultItems } from './array-items.js';
 import type { Ending, TypedArrayClass } from './array-shape.js';
 
@@ -334,6 +334,10 @@ export class ArrayCodec extends Codec {
 
   override compileWrite(body: WriteBody, value: Code): void {
     writeArray(this, body, value);
+  }
+
+  override compileAccept(module: Module, input: Code): Code | undefined {
+    return this.typed ? undefined : acceptArray(this, module, input);
   }
 }
 

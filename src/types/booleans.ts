@@ -18,6 +18,8 @@ function toBit(value: unknown): number {
 
 const toBoolean = (input: unknown): unknown => (input === 0 || input === 1 ? input === 1 : input);
 
+const acceptBoolean = (input: Code): Code => js`(typeof ${input} === 'boolean' ? ${input} : undefined)`;
+
 export class FlagCodec extends Codec {
   override readonly isPrimitive = true;
 
@@ -62,7 +64,7 @@ export class FlagCodec extends Codec {
   }
 
   override compileAccept(_module: Module, input: Code): Code {
-    return js`(typeof ${input} === 'boolean' ? ${input} : undefined)`;
+    return acceptBoolean(input);
   }
 }
 
@@ -93,6 +95,10 @@ export class BoolCodec extends FixedCodec<boolean> {
 
   override normalize(input: unknown): unknown {
     return toBoolean(input);
+  }
+
+  override compileAccept(_module: Module, input: Code): Code {
+    return acceptBoolean(input);
   }
 }
 

@@ -1,7 +1,8 @@
 // @choice('kind', { 1: u16(), 2: cstring() }) body!: number | string;
 
+import { askAlone, UNKNOWN } from '../build/record-code.js';
 import { describe, Fault, Mistake } from '../errors/fault.js';
-import { type Code, js } from '../io/code.js';
+import { type Code, join, js, type Module } from '../io/code.js';
 import { quote } from '../io/printable.js';
 import { allParts, Codec, eitherOf, type Measure } from '../layout/codec.js';
 import type { Field } from '../layout/layout.js';
@@ -62,6 +63,7 @@ export class ChoiceCodec extends Codec {
   readonly name = 'choice';
   readonly link: Link | undefined;
   readonly callback: Callback | undefined;
+  private readonly byNumber = new Map<number, Codec>();
 
   constructor(
     selector: unknown,
@@ -72,6 +74,7 @@ export class ChoiceCodec extends Codec {
     if (typeof selector === 'string') this.link = new Selector(selector, [...cases.keys()]);
     else if (typeof selector === 'function') this.callback = selector as Callback;
     else throw new Mistake(`a selector is a field's name or a function, not ${describe(selector)}`);
+    for (const [key, codec] of cases) if (String(Number(key)) === key) this.byNumber.set(Number(key), codec);
     if (cases.size === 0 && !fallback) throw new Mistake('a choice needs at least one case');
   }
 
@@ -80,6 +83,7 @@ export class ChoiceCodec extends Codec {
   }
 
   caseFor(selected: unknown): Codec | undefined {
+    if (typeof selected === 'number') return this.byNumber.get(selected) ?? this.fallback;
     const asBit = typeof selected === 'boolean' ? this.cases.get(selected ? '1' : '0') : undefined;
     return this.cases.get(String(selected)) ?? asBit ?? this.fallback;
   }
@@ -246,6 +250,25 @@ export class ChoiceCodec extends Codec {
       body.write(chosen, value);
     });
     body.branches(arms);
+  }
+
+  /** Where the selector is not stated, the value has to tell it, which is left to `accept`. */
+  override compileAccept(module: Module, input: Code): Code | undefined {
+    const { link, callback } = this;
+    if (link && link.keys.length > 1) return undefined;
+    const selected = link
+      ? js`(given[${link.name}] === undefined ? ${module.ref(UNKNOWN)} : r[${link.name}])`
+      : askAlone(module, callback as Callback);
+    const arms = [...new Set(this.parts())].map(
+      (codec) =>
+        js`case ${module.ref(codec)}: return ${codec.compileAccept(module, js`input`) ?? js`undefined`};`,
+    );
+    const name = module.name('copy');
+    module.add(js`function ${name}(input, r, given, draft) {
+      const selected = ${selected};
+      if (selected !== ${module.ref(UNKNOWN)}) switch (${module.ref(this)}.caseFor(selected)) { ${join(arms, js` `)} }
+    }`);
+    return js`${name}(${input}, r, given, draft)`;
   }
 }
 

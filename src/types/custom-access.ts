@@ -79,6 +79,8 @@ class Access<Inner extends Reader | Writer> {
 
   protected get index(): number {
     const { pos } = this.place;
+    // The cursor holds a double, which would index bytes slowly.
+    if ((pos | 0) === pos) return pos | 0;
     return Number.isInteger(pos)
       ? pos
       : this.fail(`${this.codec.name} cannot start in the middle of a byte`, 'range');
@@ -134,12 +136,14 @@ export class Input extends Access<Reader> implements TypeInput {
   set position(position: number) {
     if (!Number.isInteger(position) || position < 0)
       this.fail(`cannot move to ${describe(position)}`, 'range');
-    this.cursor.need(position - this.index, this.codec.name);
+    if (position > this.cursor.end || !Number.isInteger(this.cursor.pos))
+      this.cursor.need(position - this.index, this.codec.name);
     this.cursor.pos = position;
   }
 
   get end(): number {
-    return Math.floor(this.cursor.end);
+    const end = Math.floor(this.cursor.end);
+    return (end | 0) === end ? end | 0 : end;
   }
 
   keep(data: unknown): void {
@@ -148,9 +152,9 @@ export class Input extends Access<Reader> implements TypeInput {
 
   byte(): number {
     const { pos, end, bytes } = this.cursor;
-    if (pos + 1 <= end && Number.isInteger(pos)) {
+    if (pos + 1 <= end && (pos | 0) === pos) {
       this.cursor.pos = pos + 1;
-      return bytes[pos];
+      return bytes[pos | 0];
     }
     const at = this.cursor.take(1, this.codec.name);
     return this.cursor.window[at];
@@ -186,15 +190,15 @@ export class Output extends Access<Writer> implements TypeOutput {
   byte(value: number): void {
     if (value !== (value & 0xff)) this.fail(`${value} does not fit in a byte`, 'range');
     const { cursor } = this;
-    if (!Number.isInteger(cursor.pos)) this.bytes(Uint8Array.of(value));
-    else {
-      const at = cursor.reserve(1);
+    const at = cursor.pos | 0;
+    if (at === cursor.pos && at < cursor.bytes.length) {
       cursor.bytes[at] = value;
-    }
+      cursor.pos = at + 1;
+    } else this.bytes(Uint8Array.of(value));
   }
 
   bytes(value: BytesLike): void {
-    const bytes = asBytes(value);
+    const bytes = value instanceof Uint8Array ? value : asBytes(value);
     if (!bytes) throw wrongType('bytes to write', value);
     this.cursor.putBytes(bytes, 'a custom type');
   }

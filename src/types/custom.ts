@@ -221,8 +221,11 @@ export class CustomCodec extends UserValueCodec {
       p = ${asIndex(js`c.pos`)}; b = c.bytes;`);
   }
 
-  override compileAccept(module: Module, input: Code): Code {
-    return js`(typeof ${input} === 'object' ? undefined : ${module.ref(this)}.normalize(${input}))`;
+  override compileAccept(module: Module, input: Code): Code | undefined {
+    const { normalize, default: example } = this.contract;
+    if (!this.hasFixedDefault()) return undefined;
+    const value = normalize ? js`${module.ref(this.contract)}.normalize(${input})` : input;
+    return js`(typeof ${input} === ${typeof example} && ${input} !== null ? ${value} : undefined)`;
   }
 }
 

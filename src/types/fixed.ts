@@ -1,7 +1,7 @@
 import type { Body } from '../compile/body.js';
 import { inWholeBytes } from '../compile/shared.js';
 import { copyOf, sameBytes } from '../io/bytes.js';
-import { type Code, js, type Module } from '../io/code.js';
+import { type Code, js } from '../io/code.js';
 import { Codec, fixedMeasure, type Measure } from '../layout/codec.js';
 import type { ReadBody } from '../read/body.js';
 import type { Reader } from '../read/reader.js';
@@ -90,9 +90,5 @@ export abstract class FixedCodec<Value = unknown> extends Codec {
     body.emit(
       js`${body.ref(this)}.set(b, p + ${at}, ${this.ordered ? body.little() : js`false`}, ${value});`,
     );
-  }
-
-  override compileAccept(module: Module, input: Code): Code {
-    return js`(typeof ${input} === 'object' ? undefined : ${module.ref(this)}.normalize(${input}))`;
   }
 }

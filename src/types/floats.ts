@@ -1,7 +1,7 @@
 // @f32() temperature!: number;
 
 import { Fault, wrongType } from '../errors/fault.js';
-import { type Code, js } from '../io/code.js';
+import { type Code, js, type Module } from '../io/code.js';
 import { getFloat, roundFloat, scratch, setFloat } from '../io/numbers.js';
 import type { ReadBody } from '../read/body.js';
 import type { Cursor } from '../walk/cursor.js';
@@ -89,6 +89,10 @@ export class FloatCodec extends FixedCodec<number> {
     body.emit(js`} else {`);
     body.declineIfOdd(this);
     body.emit(js`${body.ref(this)}.set(b, p + ${at}, ${body.little()}, ${value}); }`);
+  }
+
+  override compileAccept(module: Module, input: Code): Code {
+    return js`(typeof ${input} === 'number' ? ${this.size === 8 ? input : js`${module.ref(this)}.normalize(${input})`} : undefined)`;
   }
 }
 

@@ -15,6 +15,7 @@ import type { Reader } from '../read/reader.js';
 import type { Cursor } from '../walk/cursor.js';
 import { checkConstant, copyValue, same } from '../walk/values.js';
 import type { WriteBody } from '../write/body.js';
+import { isPinnedCode } from '../write/links-code.js';
 import type { Writer } from '../write/writer.js';
 import { UserValueCodec } from './user-values.js';
 
@@ -177,7 +178,7 @@ export class Checked extends Wrapper {
   override compileWrite(body: WriteBody, value: Code): void {
     const { constant, validator } = this;
     super.compileWrite(body, value);
-    const unpinned = js`!${body.ref(isPinned)}(r, ${body.field.name})`;
+    const unpinned = js`!${isPinnedCode(body, body.field)}`;
     if (constant !== undefined) body.invalidIf(js`${differs(body, value, constant)} && ${unpinned}`);
     if (validator) body.invalidIf(js`!${body.call(validator, [value, body.record()])} && ${unpinned}`);
   }

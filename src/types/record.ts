@@ -1,10 +1,11 @@
 import { adopt } from '../build/fields.js';
 import { buildRecord, knowsKeys } from '../build/record.js';
+import { acceptRecord } from '../build/record-code.js';
 import { recordJSON } from '../build/to-json.js';
 import type { Body } from '../compile/body.js';
 import { rigidSize } from '../compile/shared.js';
 import { describe, Fault, Mistake, toFault, wrongType } from '../errors/fault.js';
-import { type Code, js } from '../io/code.js';
+import { type Code, js, type Module } from '../io/code.js';
 import { isPlainObject } from '../io/kinds.js';
 import { printable } from '../io/printable.js';
 import { Codec, endsInBits, type Measure } from '../layout/codec.js';
@@ -177,5 +178,9 @@ export class RecordCodec extends Codec {
     body.emit(js`p = -1;`);
     body.declineIf(js`p < 0`);
     if (size === undefined) body.emit(js`b = c.bytes;`);
+  }
+
+  override compileAccept(module: Module, input: Code): Code {
+    return acceptRecord(this.nested(), module, input);
   }
 }

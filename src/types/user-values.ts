@@ -18,9 +18,13 @@ export abstract class UserValueCodec extends Codec {
   protected abstract fromEncodedJSON(cursor: Cursor, json: unknown): unknown;
 
   private get example(): unknown {
-    const cursor = new Cursor();
-    this.sample ??= { value: cursor.attempt(() => this.default(cursor)) ?? undefined };
+    this.sample ??= { value: this.makeExample() };
     return this.sample.value;
+  }
+
+  private makeExample(): unknown {
+    const cursor = new Cursor();
+    return cursor.attempt(() => this.default(cursor)) ?? undefined;
   }
 
   holds(value: unknown): boolean {

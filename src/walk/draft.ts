@@ -3,6 +3,7 @@ import type { Values } from '../notes/notes.js';
 import type { Home } from '../notes/parents.js';
 import { homeOf, setParent } from '../notes/parents.js';
 import type { ResolvedLimits } from './limits.js';
+import { same } from './values.js';
 
 /** A plain value that a user gave for a derived field. It has to match what is derived. */
 export interface Claim {
@@ -31,6 +32,11 @@ export class Draft {
     /** Whether values are spelt as `toJSON` spells them. */
     public json = false,
   ) {}
+
+  brokenClaim(): Claim | undefined {
+    for (const claim of this.claims) if (!same(claim.record[claim.field.name], claim.value)) return claim;
+    return undefined;
+  }
 
   remember(record: Values, values: Values, fresh: boolean): void {
     this.given.push({ record, values, fresh });

@@ -81,18 +81,17 @@ export function copyRecord(record: Values, home: Home): Values {
 }
 
 /** Tells each nested record which record it is in now, after direct assignments. */
-export function relink(value: unknown, parent?: Values, seen = new Set<unknown>()): void {
-  if (typeof value !== 'object' || seen.has(value)) return;
-  if (Array.isArray(value)) {
-    seen.add(value);
-    for (const item of value) relink(item, parent, seen);
-  } else if (isRecord(value)) {
-    if (parent && parentOf(value) !== parent) setParent(value, parent);
-    // Only the ancestors are remembered, which is enough to survive a cycle.
-    seen.add(value);
-    for (const { name } of layoutOfRecord(value).fields) relink(value[name], value, seen);
+export function relink(value: unknown, parent?: Values, around: unknown[] = []): void {
+  if (typeof value !== 'object' || ArrayBuffer.isView(value) || around.includes(value)) return;
+  // Only the ancestors are remembered, which is enough to survive a cycle.
+  around.push(value);
+  if (Array.isArray(value)) for (const item of value) relink(item, parent, around);
+  else if (isRecord(value)) {
+    if (parent) setParent(value, parent);
+    for (const { name, codec } of layoutOfRecord(value).fields)
+      if (!codec.isPrimitive) relink(value[name], value, around);
   }
-  seen.delete(value);
+  around.pop();
 }
 
 /** Where the last search ended. Items are mostly visited in order, and searching for each would be quadratic. */

@@ -13,6 +13,9 @@ export class Changes {
   /** Values that are in the bytes, and go into their records only if something is going to look there. */
   private readonly deferred: unknown[] = [];
 
+  /** Cleared while the records are new, and so will be dropped rather than put back. */
+  remembers = true;
+
   get any(): boolean {
     return this.log.length > 0;
   }
@@ -20,12 +23,12 @@ export class Changes {
   set(record: Values, name: string | number, value: unknown): void {
     const before = record[name];
     if (!Reflect.set(record, name, value)) throw FROZEN;
-    this.log.push(record, name, before);
+    this.note(record, name, before);
   }
 
   /** For a value that the caller has stored itself. */
-  note(record: Values, name: string, before: unknown): void {
-    this.log.push(record, name, before);
+  note(record: Values, name: string | number, before: unknown): void {
+    if (this.remembers) this.log.push(record, name, before);
   }
 
   defer(record: Values, name: string, value: unknown): void {
@@ -41,11 +44,6 @@ export class Changes {
 
   dropDeferred(): void {
     if (this.deferred.length > 0) this.deferred.length = 0;
-  }
-
-  /** Lets what has been set stay. */
-  keep(): void {
-    if (this.any) this.log.length = 0;
   }
 
   mark(): number {

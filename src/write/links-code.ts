@@ -1,12 +1,14 @@
 // Generated code writes a length, a count or a pointer as it stands, and patches it once its content is written.
 
 import type { Body, Order } from '../compile/body.js';
+import { mayHaveNotes } from '../compile/shared.js';
 import { DECLINED, NO_TEMPLATE } from '../compile/unit.js';
 import { type Code, js } from '../io/code.js';
 import { allParts, type Codec, coreOf } from '../layout/codec.js';
 import type { Field } from '../layout/layout.js';
 import type { Link } from '../layout/link.js';
 import type { Values } from '../notes/notes.js';
+import { isPinned } from '../notes/notes.js';
 import type { Writer } from './writer.js';
 
 /** The generator, as far as links need it. */
@@ -31,6 +33,9 @@ function correctInteger(writer: Writer, owner: Values, field: Field, value: numb
   if (!Number.isInteger(value)) throw DECLINED;
   writer.correct(owner, field.name, field.codec.normalize(value));
 }
+
+export const isPinnedCode = (body: Body, { name }: Field): Code =>
+  js`(${mayHaveNotes(body.unit, js`r`)} && ${body.ref(isPinned)}(r, ${name}))`;
 
 export class Links {
   /** With plain values: the variable of each field, and whether it was given. */
@@ -65,7 +70,9 @@ export class Links {
 
   /** A test for whether a field is derived in this write. */
   isDerived(field: Field): Code {
-    return this.body.source === 'values' ? js`true` : js`!c.keepsStored(r, ${this.body.ref(field)})`;
+    return this.body.source === 'values'
+      ? js`true`
+      : js`(c.recompute !== 'none' && !${isPinnedCode(this.body, field)})`;
   }
 
   /** Writes a field, and keeps its place if it can be patched. */

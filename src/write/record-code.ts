@@ -12,13 +12,13 @@ import { allParts } from '../layout/codec.js';
 import type { Checksum, Field, Layout, Run } from '../layout/layout.js';
 import { isRecursive, isSelfContained, reachableCodecs } from '../layout/reachable.js';
 import type { Values } from '../notes/notes.js';
-import { isPinned } from '../notes/notes.js';
 import { UNUSED_BITS } from '../walk/bitfields.js';
 import { runKey } from '../walk/regions.js';
 import { copyValue, same } from '../walk/values.js';
 import type { WriteUnit } from './body.js';
 import { WriteBody } from './body.js';
 import { finishChecksums } from './checksums.js';
+import { isPinnedCode } from './links-code.js';
 import type { Pass } from './record.js';
 import { writeRecord } from './record.js';
 import type { Writer } from './writer.js';
@@ -179,7 +179,7 @@ function writePresent(body: WriteBody, field: Field): void {
     body.emit(js`${value} = ${fresh};`);
   };
   if (constant !== undefined) {
-    body.emit(js`if (${differs(body, value, constant)} && !${body.ref(isPinned)}(r, ${field.name})) {`);
+    body.emit(js`if (${differs(body, value, constant)} && !${isPinnedCode(body, field)}) {`);
     if (body.source === 'values') body.emit(body.exit);
     else {
       body.invalidIf(js`c.recompute === 'none'`);

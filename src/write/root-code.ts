@@ -3,8 +3,7 @@
 import { generated } from '../compile/generated.js';
 import { mayHaveNotes, rigidSize } from '../compile/shared.js';
 import { passUpUnlessCurrent } from '../compile/shortcut.js';
-import { hasFarTargets } from '../compile/targets.js';
-import { DECLINED, generateUnit, orElse, Unit } from '../compile/unit.js';
+import { DECLINED, decline, generateUnit, orElse, Unit } from '../compile/unit.js';
 import { Signal } from '../errors/fault.js';
 import { asIndex, type Code, js } from '../io/code.js';
 import { allParts, type Codec } from '../layout/codec.js';
@@ -13,7 +12,7 @@ import { Nesting } from '../layout/layout.js';
 import { isSelfContained, isTypeSelfContained } from '../layout/reachable.js';
 import { byteOrders, layoutOfRecord } from '../layout/resolve.js';
 import type { Values } from '../notes/notes.js';
-import { kept, notesOf } from '../notes/notes.js';
+import { notesOf } from '../notes/notes.js';
 import { homeOf, linkerOf } from '../notes/parents.js';
 import { NEEDS_SPANS } from '../walk/cursor.js';
 import { TAIL } from '../walk/regions.js';
@@ -29,37 +28,40 @@ export type Write = (this: unknown, ...args: never[]) => Uint8Array;
 
 interface CompiledWriter {
   readonly pass: Pass;
-  /** Derives the fields of a new record that stands alone, and tells whether it can be written. */
-  complete(record: Values): boolean;
+  /** Whether targets have to be laid out after the pass. */
+  readonly hasPointers: boolean;
+  /** For a class that derives nothing: whether a record can be written. */
+  check?(record: Values): boolean;
   /** A `toBytes` for this class alone, which passes the calls that it cannot serve to `general`. */
   shortcut?(general: Write): Write;
 }
 
 const DECLINED_HERE = { fault: DECLINED, keys: [] };
 
-function decline(writer: Writer, error: unknown): void {
+function noteDeclined(writer: Writer, error: unknown): void {
   if (error instanceof Signal && error !== NEEDS_SPANS) throw error;
   writer.fault = DECLINED_HERE;
   writer.dirty = false;
 }
 
-/** Runs a class's code in the byte order that the writer has for it. */
-export const compiledPass: Pass = (writer, record) => {
+/** A class's code for the byte order that the writer has for it. */
+function writerAt(writer: Writer, record: Values): CompiledWriter {
   const layout = layoutOfRecord(record);
-  compiledWriter(layout, layout.order === undefined && writer.little)?.pass(writer, record);
-};
+  return compiledWriter(layout, layout.order === undefined && writer.little) ?? decline();
+}
+
+export const compiledPass: Pass = (writer, record) => writerAt(writer, record).pass(writer, record);
 
 const embed: Pass = (writer, record) => {
   // The code around it computes its checksums at once, so it cannot wait for targets to be laid out.
-  if (farTargets(layoutOfRecord(record)) || !Number.isInteger(writer.pos)) throw DECLINED;
-  compiledPass(writer, record);
+  const compiled = writerAt(writer, record);
+  if (compiled.hasPointers || !Number.isInteger(writer.pos)) throw DECLINED;
+  compiled.pass(writer, record);
   if (writer.fault === DECLINED_HERE) throw DECLINED;
 };
 
-const farTargets = generated(hasFarTargets);
-
 /** Writes a record that has no surroundings into the spare writer, and tells whether that has its final bytes. */
-function writeAlone(writer: Writer, record: Values, pass: Pass): boolean {
+export function writeAlone(writer: Writer, record: Values, pass: Pass): boolean {
   try {
     pass(writer, record);
     for (let count = 1; writer.dirty && count < MOST_COMPILED_PASSES; count++) {
@@ -79,7 +81,7 @@ function addPass(unit: Unit, write: Code, size: number | undefined): void {
     c.tracksRegions = false;
     ${unit.calls ? js`c.startStoring();` : js``}
     try { p = ${write}(c, r, p, c.grow(p + ${size ?? 0})); } catch (thrown) { p = -1; error = thrown; }
-    if (p < 0 || ${unit.isOutdated}) ${unit.ref(decline)}(c, error);
+    if (p < 0 || ${unit.isOutdated}) ${unit.ref(noteDeclined)}(c, error);
     else c.pos = p;
   }`);
 }
@@ -104,16 +106,10 @@ function returnBytes(unit: Unit, write: Code, size: number | undefined, usesWrit
     if (isRight) return b;`;
 }
 
-/** For a class without functions. A small one of fixed size is checked in memory of its own. */
-function completeCode(unit: Unit, write: Code, size: number | undefined, usesWriter: boolean): Code {
-  if (size !== undefined && size <= 256 && !usesWriter)
-    return js`try { return ${write}(undefined, r, 0, ${unit.ref(new Uint8Array(size))}) >= 0; } catch { return false; }`;
-  return js`const c = ${unit.ref(borrowWriter)}();
-    c.stores = true;
-    const isRight = ${unit.ref(writeAlone)}(c, r, pass);
-    c.job.changes.keep();
-    ${unit.ref(giveBack)}(c);
-    return isRight;`;
+/** A function that checks a small record of plain, fixed fields in memory of its own. */
+function checkCode(unit: Unit, write: Code, size: number | undefined, usesWriter: boolean): Code {
+  if (size === undefined || size > 256 || usesWriter || unit.calls) return js`undefined`;
+  return js`(r) => { try { return ${write}(undefined, r, 0, ${unit.ref(new Uint8Array(size))}) >= 0; } catch { return false; } }`;
 }
 
 export const compiledWriter: (layout: Layout, little?: boolean) => CompiledWriter | undefined = generated(
@@ -134,7 +130,8 @@ export const compiledWriter: (layout: Layout, little?: boolean) => CompiledWrite
     }`;
       return js`{
       pass,
-      complete(r) { ${completeCode(unit, write, size, usesWriter)} },
+      hasPointers: ${unit.hasPointers},
+      check: ${checkCode(unit, write, size, usesWriter)},
       shortcut: ${unit.hasPointers ? js`undefined` : shortcut},
     }`;
     }),
@@ -144,14 +141,14 @@ export const compiledWriter: (layout: Layout, little?: boolean) => CompiledWrite
 function standsAlone(unit: Unit, layout: Layout, isPlain: boolean): Code {
   const unnoted = js`!${mayHaveNotes(unit, js`r`)} && ${unit.ref(linkerOf(layout.type.prototype))}.homeOf(r) === 0
     && ${unit.ref(layout)}.nesting < ${unit.hasCursor ? Nesting.somewhere : Nesting.inLittleEndian}`;
-  if (!isPlain) return js`${unnoted} || ${unit.ref(hasNoSurroundings)}(r)`;
+  if (!isPlain)
+    return js`${unnoted} || (${unit.ref(layout)}.nesting === ${Nesting.never} && ${unit.ref(hasNoSurroundings)}(r))`;
   return layout.order === undefined ? js`!${unit.ref(byteOrders)}.mixed || (${unnoted})` : js`true`;
 }
 
-function hasNoSurroundings(record: Values): boolean {
+export function hasNoSurroundings(record: Values): boolean {
   const notes = notesOf(record);
-  if (homeOf(record) !== 0 || layoutOfRecord(record).nesting !== Nesting.never) return false;
-  return !notes?.little && notes?.context === undefined && !kept(record, TAIL);
+  return homeOf(record) === 0 && !notes?.little && notes?.context === undefined && !notes?.kept?.has(TAIL);
 }
 
 /** For a class with functions, which may write the record again: only the general way is ready for that. */

@@ -33,6 +33,7 @@ export function giveBack(writer: Writer): void {
     job.built.length = 0;
   }
   job.evicted = undefined;
+  job.changes.remembers = true;
   writer.stores = false;
   writer.restart();
   spare.writer = writer;

@@ -15,7 +15,7 @@ import { runPasses, UNSETTLED } from './passes.js';
 import { refuseLostProxy } from './proxies.js';
 import { walk } from './record.js';
 import { beginWrite, inProgress } from './reentry.js';
-import { compiledPass, compiledWriter } from './root-code.js';
+import { compiledPass, compiledWriter, hasNoSurroundings, writeAlone } from './root-code.js';
 import { borrowWriter, giveBack } from './spare-writer.js';
 import type { Writer } from './writer.js';
 
@@ -39,9 +39,30 @@ function onEitherEngine(record: Values, plan: WritePlan, changes: Changes, memor
   return runPasses(record, plan, changes, memory, walk);
 }
 
-function inContext(record: Values, plan: WritePlan, changes: Changes, memory: Uint8Array): Writer {
-  if (plan.context !== undefined) return onEitherEngine(record, plan, changes, memory);
-  return inOwnContext(outermost(record), () => onEitherEngine(record, plan, changes, memory));
+/** Most records have no surroundings and no pointers, and need no more set-up than the spare writer has. */
+function fitsSpare(record: Values, plan: WritePlan, changes: Changes, spare: Writer): boolean {
+  const compiled =
+    plan.walks || plan.little || plan.context !== undefined
+      ? undefined
+      : compiledWriter(layoutOfRecord(record));
+  if (!compiled || compiled.hasPointers || !hasNoSurroundings(record)) return false;
+  const [own, mark] = [spare.job.changes, changes.mark()];
+  spare.job.changes = changes;
+  spare.recompute = plan.recompute;
+  spare.draft = plan.draft;
+  spare.stores = plan.changes !== undefined;
+  const isComplete = writeAlone(spare, record, compiled.pass) && !spare.missedOutside;
+  spare.job.changes = own;
+  spare.recompute = 'all';
+  spare.draft = undefined;
+  if (!isComplete) changes.undo(mark);
+  return isComplete;
+}
+
+function lastPass(record: Values, plan: WritePlan, changes: Changes, spare: Writer): Writer {
+  if (fitsSpare(record, plan, changes, spare)) return spare;
+  const write = (): Writer => onEitherEngine(record, plan, changes, spare.bytes);
+  return plan.context === undefined ? inOwnContext(outermost(record), write) : write();
 }
 
 /** Writes a record, and hands `use` the last pass. It may hold a fault, and its bytes last only until `use` returns. */
@@ -52,7 +73,7 @@ export function withBytes<Result>(record: Values, plan: WritePlan, use: (writer:
   try {
     let writer: Writer;
     try {
-      writer = inContext(record, nested ? { ...plan, recompute: 'none' } : plan, changes, spare.bytes);
+      writer = lastPass(record, nested ? { ...plan, recompute: 'none' } : plan, changes, spare);
     } finally {
       inProgress.pop();
     }

@@ -24,7 +24,7 @@ export type Recompute = 'all' | 'none' | 'layout';
 
 /** What the passes of one write share. */
 export interface Job {
-  readonly changes: Changes;
+  changes: Changes;
   /** What only a later part of a pass can tell, in the order in which it was asked for. */
   readonly guesses: number[];
   /** What codecs built once and keep, in the same kind of order. */

@@ -51,8 +51,14 @@ class Endings {
   /** The one that reads as `name` does from `from` on. Texts are compared only where their lengths agree. */
   like(name: string, from: number): Ending | undefined {
     const length = name.length - from;
-    for (const ending of this.all) {
-      if (ending.name.length - ending.from === length && textOf(ending) === name.slice(from)) return ending;
+    const { all } = this;
+    for (let index = 0; index < all.length; index++) {
+      const ending = all[index];
+      if (
+        ending.name.length - ending.from === length &&
+        textOf(ending) === (from === 0 ? name : name.slice(from))
+      )
+        return ending;
     }
     return undefined;
   }
@@ -151,6 +157,8 @@ function readName(input: TypeInput, compresses: boolean): string {
 }
 
 const wire = newWire();
+/** A view for each length, as making one costs more than writing a name. */
+const wireStarts: Uint8Array[] = [];
 
 function putPointer(output: TypeOutput, target: number): void {
   output.byte(POINTER | (target >> 8));
@@ -192,7 +200,8 @@ function writeName(output: TypeOutput, given: unknown, compresses: boolean): voi
     }
   }
   const literal = target === NO_TARGET ? size : at;
-  for (let index = 0; index < literal; index++) output.byte(wire[index]);
+  wireStarts[literal] ??= wire.subarray(0, literal);
+  output.bytes(wireStarts[literal]);
   if (target === NO_TARGET) output.byte(0);
   else putPointer(output, target);
 }

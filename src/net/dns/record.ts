@@ -189,7 +189,7 @@ const inTtl = { before: 'rdLength', group: 'ttl' } as const;
  * @example Edns.create({ udpSize: 4096, dnssecOk: true })
  */
 @variant({ type: DnsType.OPT })
-@layout({ omit: ['ttl'] })
+@layout({ omit: ['ttl'], construct: false })
 export class Edns extends DnsRecord {
   @u16({ alias: 'udpSize' }) override class = 1232;
   /** The upper eight bits of the response code; `Dns.extendedRcode` has all twelve. */

@@ -1,5 +1,7 @@
 // What every protocol that carries another has in common.
+
 import { type Accepts, type BytesLike, rest, Struct, type StructClass, WriteError } from '../../index.js';
+import { UTF8 } from '../../io/text.js';
 
 /** What follows a header: bytes, or inside a `Packet` the next layer. `create` also takes text. */
 export type Payload = Accepts<Uint8Array | Struct, string>;
@@ -14,11 +16,9 @@ export const asLayer = (record: Struct): Layer => record as Layer;
 
 export const classOf = (layer: Struct): StructClass => layer.constructor as StructClass;
 
-const encoder = new TextEncoder();
-
 /** Lets a field of bytes take text, as UTF-8. */
 export const textAsBytes = (input: unknown): unknown =>
-  typeof input === 'string' ? encoder.encode(input) : input;
+  typeof input === 'string' ? UTF8.encode(input, true) : input;
 
 /** A record has a `byteLength` too, but there it is a method. */
 export const isBytesLike = (input: unknown): input is BytesLike =>

@@ -51,8 +51,10 @@ export class Packet {
    * next-protocol fields, ports, lengths and checksums.
    */
   static of(...parts: readonly (Struct | Packet | BytesLike | string)[]): Packet {
-    const records = parts.flatMap((part) => (part instanceof Packet ? chainOf(part.root) : [part]));
-    const [tail] = isBytesOrText(records.at(-1)) ? records.splice(-1) : [];
+    const records = parts.some((part) => part instanceof Packet)
+      ? parts.flatMap((part) => (part instanceof Packet ? chainOf(part.root) : [part]))
+      : [...parts];
+    const tail = isBytesOrText(records[records.length - 1]) ? records.pop() : undefined;
     if (records.length === 0 || !records.every((part) => part instanceof Struct))
       throw new TypeError(
         'Packet.of takes records, and bytes or text last: Packet.of(Udp.create(), "hello")',
@@ -60,7 +62,11 @@ export class Packet {
     const layers = records.map((record) => asLayer(record.clone()));
     const last = layers[layers.length - 1];
     if (tail === undefined) layers.push(...chainOf(last).slice(1));
-    else putBytesOn(last, viewOf(textAsBytes(tail) as BytesLike).slice());
+    else
+      putBytesOn(
+        last,
+        typeof tail === 'string' ? (textAsBytes(tail) as Uint8Array) : viewOf(tail as BytesLike).slice(),
+      );
     return new Packet(recomputed(stack(layers)));
   }
 

@@ -2,7 +2,7 @@
 import { nest, type Struct, WriteError } from '../../index.js';
 import { isPinned } from '../../notes/notes.js';
 import { asLayer, classOf, type Layer } from './layer.js';
-import { type Binding, matches, protocolOf } from './protocols.js';
+import { type Binding, matches, type Protocol, protocolOf } from './protocols.js';
 
 const defaults = new WeakMap<object, Layer>();
 
@@ -19,14 +19,24 @@ const framesIt = ({ upper: framing }: Binding, upper: Struct): boolean => {
   return traits.framing === true && bindings.some((binding) => leadsTo(binding, upper));
 };
 
+/** By lower protocol and upper class: the routes for a question, and those for an answer. */
+const knownRoutes = new WeakMap<Protocol, WeakMap<object, (readonly Binding[])[]>>();
+
 /** The bindings that lead to a layer, directly or through its framing; the best first. */
-function routesBetween(lower: Layer, upper: Struct): Binding[] {
-  const routes = protocolOf(classOf(lower))
-    .bindings.filter((binding) => leadsTo(binding, upper) || framesIt(binding, upper))
-    .reverse();
-  const fromServer = protocolOf(classOf(upper)).traits.answers?.(asLayer(upper)) ?? false;
-  const rank = ({ mirrored, fields }: Binding): number => Number(mirrored !== fromServer) - fields.length * 2;
-  return routes.sort((a, b) => rank(a) - rank(b));
+function routesBetween(lower: Layer, upper: Struct): readonly Binding[] {
+  const [protocol, type] = [protocolOf(classOf(lower)), classOf(upper)];
+  const byUpper = knownRoutes.get(protocol) ?? new WeakMap<object, (readonly Binding[])[]>();
+  let routes = byUpper.get(type);
+  if (!routes) {
+    const all = protocol.bindings.filter((binding) => leadsTo(binding, upper) || framesIt(binding, upper));
+    routes = [false, true].map((fromServer) => {
+      const rank = ({ mirrored, fields }: Binding): number =>
+        Number(mirrored !== fromServer) - fields.length * 2;
+      return all.toReversed().sort((a, b) => rank(a) - rank(b));
+    });
+    knownRoutes.set(protocol, byUpper.set(type, routes));
+  }
+  return routes[protocolOf(type).traits.answers?.(asLayer(upper)) ? 1 : 0];
 }
 
 /** The fields of a binding that the user has given another value. */
