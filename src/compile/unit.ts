@@ -1,6 +1,7 @@
 import { Fault } from '../errors/fault.js';
 import { type Code, js, Module } from '../io/code.js';
 import type { Layout } from '../layout/layout.js';
+import { isRecursive } from '../layout/reachable.js';
 import type { Scope } from '../layout/scope.js';
 import { Ancestry } from './ancestry.js';
 import { hasFarTargets } from './targets.js';
@@ -45,6 +46,8 @@ export class Unit extends Module {
   wantsCursor = false;
   /** Whether any user's function runs. */
   calls = false;
+  /** Whether it calls anything else that throws at bad input. */
+  throws = false;
   /** Whether it reads to the end of the input, which a stream does not know yet. */
   readsToEnd = false;
   private standIn: object | undefined;
@@ -71,6 +74,13 @@ export class Unit extends Module {
     if (this.hasCursor) return js`undefined`;
     this.known ??= new Ancestry(this.root);
     return this.ref(this.known);
+  }
+
+  /** Some statements, and nothing that they throw, which the walker is going to meet again. */
+  guarded(statements: Code): Code {
+    return this.throws || this.calls || this.needsReader || isRecursive(this.root)
+      ? js`try { ${statements} } catch {}`
+      : statements;
   }
 
   /** Whether `c` has to be a reader, and not just its settings. */

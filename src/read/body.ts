@@ -136,6 +136,7 @@ export class ReadBody extends Body {
       const least = codec.range()?.[0];
       const source = this.linked(link);
       const plain = typeof least === 'number' && !when && link.keys.length === 1;
+      this.unit.throws ||= !plain;
       if (plain && least === 0 && link.scale === 1 && link.add === 0) return source;
       value = plain ? js`${source} * ${link.scale} + ${link.add}` : js`${this.ref(amount)}.from(${source})`;
     }

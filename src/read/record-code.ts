@@ -26,7 +26,7 @@ function walkOne(layout: Layout, little: boolean, reader: Reader, room: number):
   engine.walks++;
   reader.moveTo(reader.pos, reader.end, true, room + 1);
   reader.order = little;
-  const record = readRecord(reader, layout);
+  const record = reader.attempt(() => readRecord(reader, layout));
   // What counts against a limit has to be counted for the whole call.
   return reader.spent || !Number.isInteger(reader.pos) ? undefined : record;
 }

@@ -115,10 +115,10 @@ function generateReader(layout: Layout, little: boolean): CompiledReader {
       ${passUpUnlessCurrent(unit, layout, name)}
       const settings = options === undefined ? ${unit.ref(USUAL)} : ${unit.ref(settingsFor)}(options);
       if (settings === undefined || !(b instanceof Uint8Array)) return general.call(this, b, options);
-      try {
+      ${unit.guarded(js`
         const value = ${read}(b, 0, b.length, 0, ${DEFAULT_LIMITS.depth}, ${cursor(js`0`, js`settings, false, 0`)});
         if (value != null && !${unit.isOutdated}) return ${result};
-      } catch {}
+      `)}
       return general.call(this, b, options, !${unit.isOutdated});
     } })[${name}]`;
     unit.add(js`var end = 0, reach = 0, spent;`);
@@ -129,15 +129,13 @@ function generateReader(layout: Layout, little: boolean): CompiledReader {
       get reach() { return ${unit.hasPointers ? js`reach` : js`end`}; },
       read(b, p, settings, open, origin) {
         if (p > b.length || (open && ${unit.readsToEnd})) return undefined;
-        try {
+        ${unit.guarded(js`
           const c = ${cursor(js`p`, js`settings, open, origin`)};
           const value = ${read}(b, p, b.length, origin + p, settings.limits.depth, c);
           if (${unit.isOutdated}) return undefined;
           spent = c.spent;
           return value;
-        } catch {
-          return undefined;
-        }
+        `)}
       },
       shortcuts: {
         parse: ${shortcut('parse', js`value`)},

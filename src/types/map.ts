@@ -40,6 +40,7 @@ const takesValueAlone = (converter: Converter): boolean => converter.length === 
 
 /** An expression that calls one of a map's functions, for a value that starts at `start`. */
 function conversion(body: Body, converter: Converter, value: Code, start: Code): Code {
+  body.unit.throws = true;
   return takesValueAlone(converter)
     ? js`${body.ref(converter)}(${value})`
     : body.call(converter, [value, body.record()], start);

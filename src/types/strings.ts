@@ -157,6 +157,8 @@ export class StringCodec extends ExtendedCodec {
 
   override compileRead(body: ReadBody): Code {
     const { extent, encoding, replace, filling } = this;
+    // The text may be longer than a string can be.
+    body.unit.throws = true;
     return readRun(extent, body, (end) => {
       const textEnd = filling ? body.hold(js`${body.ref(this)}.textEnd(b, p, ${end})`) : end;
       const text = body.hold(js`${body.ref(encoding)}.decode(b, p, ${textEnd}, ${replace})`);
