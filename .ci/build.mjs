@@ -1,12 +1,12 @@
 // Builds the package:
-//   dist/esm    ES modules, for bundlers and browsers
-//   dist/node   the same as CommonJS, with an ES module in front of each entry point
+//   dist/esm    an ES module for each source file, so that bundlers can leave out what is not used
+//   dist/node   a few large files of CommonJS, with an ES module in front of each entry point
 //   dist/cli    the command, which uses dist/node
 //   dist/types  the declarations
 // Records of one copy of the library are strangers to another, so on Node `import` and `require` must share
 // one. Only CommonJS can be that copy on every Node 20, and it also loads faster.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -77,10 +77,8 @@ async function emitCode() {
   for (const name of library) for (const needed of files.get(name).needs) library.add(needed);
 
   for (const [name, { text }] of files) {
-    if (library.has(name)) {
-      emit(`esm/${name}`, text);
-      emit(`node/${name}`, toCommonJs(text));
-    } else {
+    if (library.has(name)) emit(`node/${name}`, toCommonJs(text));
+    else {
       const linked = text.replace(/"\.\/([\w-]+\.js)"/g, (path, file) =>
         library.has(file) ? `"../node/${file}"` : path,
       );
@@ -112,6 +110,23 @@ function toCommonJs(text) {
   return `'use strict';\n${code}`;
 }
 
+async function emitModules() {
+  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) =>
+    /^(?!cli).*\.ts$/.test(path),
+  );
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints: sources.map((path) => join('src', path)),
+    format: 'esm',
+    target: 'es2022',
+    plugins: [keepProtocolNames],
+    outdir: 'dist/esm',
+  });
+  for (const name of ['net', 'testing']) emit(`esm/${name}.js`, `export * from './${name}/index.js';\n`);
+  // The protocols bind themselves to one another as they load.
+  emit('esm/package.json', '{ "type": "module", "sideEffects": ["./net.js", "./net/**/*.js"] }\n');
+}
+
 function emitTypes() {
   const tsc = join(createRequire(import.meta.url).resolve('typescript/package.json'), '../bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'src', '--noCheck'], { cwd: ROOT, stdio: 'inherit' });
@@ -121,5 +136,5 @@ function emitTypes() {
 }
 
 rmSync(DIST, { recursive: true, force: true });
-await emitCode();
+await Promise.all([emitCode(), emitModules()]);
 emitTypes();

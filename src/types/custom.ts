@@ -1,4 +1,5 @@
 // const pascal = defineType({ name: 'pascal', read(input) { ... }, write(output, value) { ... }, default: '' });
+
 import type { Ancestry } from '../compile/ancestry.js';
 import type { Body } from '../compile/body.js';
 import { checkOptionNames, Fault, Mistake } from '../errors/fault.js';
@@ -7,6 +8,7 @@ import { asIndex, type Code, js, type Module } from '../io/code.js';
 import { fromHex, toHex } from '../io/hex.js';
 import { fixedMeasure, type Measure, wholeBytes } from '../layout/codec.js';
 import { keep, kept } from '../notes/notes.js';
+import { Pin } from '../notes/pin.js';
 import type { ReadBody } from '../read/body.js';
 import { Reader } from '../read/reader.js';
 import type { Cursor } from '../walk/cursor.js';
@@ -221,11 +223,9 @@ export class CustomCodec extends UserValueCodec {
       p = ${asIndex(js`c.pos`)}; b = c.bytes;`);
   }
 
-  override compileAccept(module: Module, input: Code): Code | undefined {
-    const { normalize, default: example } = this.contract;
-    if (!this.hasFixedDefault()) return undefined;
-    const value = normalize ? js`${module.ref(this.contract)}.normalize(${input})` : input;
-    return js`(typeof ${input} === ${typeof example} && ${input} !== null ? ${value} : undefined)`;
+  override compileAccept(module: Module, input: Code): Code {
+    const self = module.ref(this);
+    return js`(${self}.holds(${input}) && !(${input} instanceof ${module.ref(Pin)}) ? ${self}.normalize(${input}) : undefined)`;
   }
 }
 

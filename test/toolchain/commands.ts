@@ -56,7 +56,8 @@ export function write(folder: string, name: string, content: unknown): void {
 
 /** Copies the checkout as a fresh clone would have it. */
 export function copyCheckout(copy: string): string {
-  const filter = (path: string) => !['node_modules', 'dist', '.git'].includes(relative(ROOT, path));
+  const filter = (path: string) =>
+    !['node_modules', 'dist', '.git', '.runtimes', '.bench'].includes(relative(ROOT, path));
   cpSync(ROOT, copy, { recursive: true, filter });
   return copy;
 }

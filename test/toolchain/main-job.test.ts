@@ -1,6 +1,7 @@
 // The core and the protocols together: on Node, in bundles, and in a real browser.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
@@ -10,7 +11,7 @@ import { buildSync } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { readPage } from '../support/docs.js';
 import { needTools } from '../support/tools.js';
-import { node, succeed, TSC, tool, write } from './commands.js';
+import { node, ROOT, succeed, TSC, tool, write } from './commands.js';
 import { configure, newProject } from './project.js';
 
 const EXPECTED = {
@@ -46,6 +47,24 @@ test.each(['module', 'commonjs'] as const)(
   },
 );
 
+/** `.ci/run` installs these. */
+const RUNTIMES = [
+  ['node24', 'node'],
+  ['node26', 'node'],
+  ['bun', 'bun'],
+  ['deno', 'deno', 'run', '--allow-read', '--allow-env'],
+];
+
+test.for(RUNTIMES)('it runs on %s', ([name, command, ...args], context) => {
+  const runtime = join(ROOT, '.runtimes', name, 'bin', command);
+  context.skip(!existsSync(runtime), `${name} is not in .runtimes`);
+  const project = newProject();
+  write(project, 'main.ts', `${IMPORT} console.log(JSON.stringify(await mainJob()));`);
+  configure(project, ['main.ts'], { types: [] });
+  node(project, TSC[7]);
+  expect(JSON.parse(succeed(project, runtime, ...args, 'out/main.js'))).toEqual(EXPECTED);
+});
+
 test('it runs in a minified bundle', () => {
   write(folder, 'bundle.js', bundle(`${IMPORT} console.log(JSON.stringify(await mainJob()));`));
   expect(JSON.parse(node(folder, 'bundle.js'))).toEqual(EXPECTED);
@@ -59,7 +78,11 @@ test('a bundle of the core leaves out the rest, and is about as large as the man
     expect(core).not.toContain(word);
   }
   const stated = [...readPage('docs/setup.md').matchAll(/\| (\d+) kB \| (\d+) kB \|/g)];
-  for (const [index, code] of [core, everything].entries()) {
+  const point = bundle(
+    "import { Struct, u8 } from 'wirestruct'; console.log(Struct.define('Point', { x: u8(), y: u8() }));",
+  );
+  expect(gzipSync(bundle("export { toHex } from 'wirestruct';")).length).toBeLessThan(1000);
+  for (const [index, code] of [point, core, everything].entries()) {
     const sizes = [code.length, gzipSync(code).length].map((size) => Math.round(size / 1000));
     const errors = sizes.map((size, column) => Math.abs(size / Number(stated[index][column + 1]) - 1));
     expect(Math.max(...errors), `it is ${sizes.join(' and ')} kB`).toBeLessThan(0.1);
