@@ -1,7 +1,7 @@
 import { Fault } from '../errors/fault.js';
 import { type Code, js, Module } from '../io/code.js';
 import type { Layout } from '../layout/layout.js';
-import { isRecursive } from '../layout/reachable.js';
+import { hasPointers, isRecursive } from '../layout/reachable.js';
 import type { Scope } from '../layout/scope.js';
 import { Ancestry } from './ancestry.js';
 import { hasFarTargets } from './targets.js';
@@ -106,12 +106,12 @@ export function orElse(generate: () => Code, fallback: () => Code): Code {
 
 /** Generates without a cursor, and again with one if something turned out to need it. */
 export function generateUnit<Result>(layout: Layout, generate: (unit: Unit) => Code): Result {
-  const pointers = hasFarTargets(layout);
-  if (!pointers && !layout.needsCursor) {
+  if (!hasFarTargets(layout) && !layout.needsCursor) {
     const plain = new Unit(layout, false, false);
     const entry = generate(plain);
     if (!plain.wantsCursor) return plain.run(entry);
   }
-  const unit = new Unit(layout, true, pointers);
+  // The walker may be handed any class now, and it takes every target for a far one.
+  const unit = new Unit(layout, true, hasPointers(layout));
   return unit.run(generate(unit));
 }

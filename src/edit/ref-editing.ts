@@ -95,6 +95,8 @@ function completeAlone(editor: Editor, codec: Codec, value: unknown): Fault | un
     writer.startStoring();
     writer.job.changes.remembers = false;
     writer.attempt(() => writer.tolerate(() => coreOf(codec).write(writer, value)));
+    // It may have stopped anywhere.
+    writer.lost = true;
     return writer.fault?.fault;
   });
 }

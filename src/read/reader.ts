@@ -76,12 +76,12 @@ export class Reader extends Cursor {
     this.depth = room === Infinity ? 0 : this.limits.depth - room + 1;
   }
 
-  /** As `enter`, for generated code. The frame of the item before is used again, as nothing holds on to it. */
+  /** As `enter`, for generated code. Its frame for the item before is used again, as nothing holds on to that. */
   enterAt(pos: number, order: boolean, layout: Layout, record: Values): Frame {
     const frame = this.slot.inner as Frame | undefined;
     this.pos = pos;
     this.order = order;
-    if (frame?.owner !== layout || frame.inherited !== order || frame.layout !== layout)
+    if (frame?.owner !== layout || frame.inherited !== order || frame.around !== undefined)
       return this.enter(layout, record);
     frame.record = record;
     frame.start = this.offset;

@@ -77,7 +77,10 @@ export function writeArray(codec: ArrayShape, body: WriteBody, items: Code): voi
   if (stride !== undefined) body.takeSome(js`${count} * ${stride}`);
   body.roomy ||= stride !== undefined;
   body.loop(js`for (let ${index} = 0; ${index} < ${count}; ${index}++)`, () => {
-    const item = body.hold(js`${items}[${index}]`);
+    const isCompared = body.source === 'values' && lastItem !== undefined;
+    const item = body.hold(
+      isCompared ? js`${body.ref(element)}.normalize(${items}[${index}])` : js`${items}[${index}]`,
+    );
     const start = body.hold(js`p`);
     if (list) body.emit(js`${list}.key = ${list}.seen = ${index};`);
     if (starts) body.emit(js`${starts}.push(p);`);

@@ -74,6 +74,8 @@ class Access<Inner extends Reader | Writer> {
   }
 
   get buffer(): Uint8Array {
+    // It may hold a length that is still to be patched.
+    this.cursor.called = true;
     return this.place.bytes;
   }
 

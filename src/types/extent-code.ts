@@ -88,7 +88,9 @@ export function reservePrefix(prefix: Prefix, body: WriteBody): (size: Code) => 
   writePrefix(prefix, body, guess);
   return (size) => {
     if (core.sizeOf && isPlain && prefix.codec.content() === prefix.codec) {
-      body.emit(js`if (${body.ref(core)}.sizeOf(${size}) === ${body.ref(core)}.sizeOf(${guess})) {`);
+      body.emit(
+        js`if (!c.called && ${body.ref(core)}.sizeOf(${size}) === ${body.ref(core)}.sizeOf(${guess})) {`,
+      );
       patch(size);
       body.emit(js`} else`);
     }

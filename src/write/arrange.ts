@@ -68,11 +68,21 @@ export class Arrangement {
         byKey ??= new Map(slack.places.map((place) => [keyOf(place.start, place.size), place]));
         target.place = byKey.get(keyOf(target.offset - region.start, target.bytes.length));
       }
-      if (this.places.has(target.place)) return true;
+      if (this.places.has(target.place) || this.encloses(target)) return true;
       if (target.region === region && slack?.leaves && (target.place || !target.pointer))
         target.region = region.outer as Region;
       return target.region === region;
     });
+  }
+
+  /** A target at a set offset within a set size goes where the region goes. */
+  private encloses(target: Target): boolean {
+    return (
+      !target.pointer &&
+      this.size !== undefined &&
+      target.offset >= this.region.start &&
+      endOf(target) <= this.limit
+    );
   }
 
   private homeOf({ place }: Target, shift: number): number {

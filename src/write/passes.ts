@@ -13,12 +13,13 @@ import { Frame } from '../walk/slots.js';
 import { Span } from '../walk/span.js';
 import { enterAncestors } from '../walk/surroundings.js';
 import type { Changes } from './changes.js';
+import type { Job, Recompute } from './job.js';
+import { newJob } from './job.js';
 import type { Pass } from './record.js';
 import { walk } from './record.js';
 import { closeSpace, OpenRegion } from './regions.js';
 import { MOST_COMPILED_PASSES } from './spare-writer.js';
-import type { Job, Recompute } from './writer.js';
-import { newJob, Writer } from './writer.js';
+import { Writer } from './writer.js';
 
 export interface WritePlan {
   readonly recompute: Recompute;

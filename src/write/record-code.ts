@@ -153,7 +153,12 @@ function writeField(body: WriteBody, field: Field): void {
   const { name, when, codec } = field;
   const size = codec.measure().fixed;
   body.point(field);
-  if (body.source === 'size' && size !== undefined && codec.links().length === 0) body.take(size);
+  if (
+    body.source === 'size' &&
+    size !== undefined &&
+    allParts(codec).every((part) => part.links().length === 0)
+  )
+    body.take(size);
   else if (!when) writePresent(body, field);
   else {
     body.flush();
@@ -173,6 +178,9 @@ function writePresent(body: WriteBody, field: Field): void {
   const value = storedValue(body, field);
   // A field that others name too has to agree with them, which the next pass finds out.
   const isNamed = field.derivedOutside || [...body.layout.linked.values()].includes(field);
+  // A case goes by the selector's usual spelling.
+  if (isNamed && body.source === 'values' && !codec.range())
+    body.emit(js`${value} = ${body.ref(codec)}.normalize(${value});`);
   const replace = (fresh: Code): void => {
     if (isNamed && body.source === 'record') body.emit(js`c.correct(r, ${field.name}, ${fresh});`);
     else body.links.noteDerived(field, value, fresh);

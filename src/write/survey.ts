@@ -8,8 +8,8 @@ import type { Values } from '../notes/notes.js';
 import { type Space, Span } from '../walk/span.js';
 import { copyRoot } from '../walk/surroundings.js';
 import { Changes, FROZEN } from './changes.js';
+import type { Recompute } from './job.js';
 import { withBytes } from './write.js';
-import type { Recompute } from './writer.js';
 
 export interface Survey extends Space {
   readonly span: Span;

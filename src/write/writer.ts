@@ -14,35 +14,9 @@ import type { Frame, List, Slot } from '../walk/slots.js';
 import type { Span } from '../walk/span.js';
 import { same } from '../walk/values.js';
 import { Changes, FROZEN } from './changes.js';
+import type { Job, Recompute } from './job.js';
+import { newJob } from './job.js';
 import { Placement } from './placement.js';
-
-/**
- * What a pass derives: everything; nothing, so that stored values are written; or only what moves
- * other fields, which is enough to find offsets.
- */
-export type Recompute = 'all' | 'none' | 'layout';
-
-/** What the passes of one write share. */
-export interface Job {
-  changes: Changes;
-  /** What only a later part of a pass can tell, in the order in which it was asked for. */
-  readonly guesses: number[];
-  /** What codecs built once and keep, in the same kind of order. */
-  readonly built: unknown[];
-  /** Only this many items of an array get spans. */
-  spanItems: number;
-  /** Once the passes seem to go in circles: the odd bytes whose value has changed, and which stay unused. */
-  outdated?: Set<unknown>;
-  /** The places where targets were read and cannot stay. */
-  evicted?: Set<unknown>;
-}
-
-export const newJob = (changes: Changes, spanItems = 0): Job => ({
-  changes,
-  guesses: [],
-  built: [],
-  spanItems,
-});
 
 /** The faults of a value by itself. Others depend on the fields around it. */
 export const VALUE_FAULTS: readonly string[] = ['type', 'range', 'encoding'];
@@ -228,6 +202,8 @@ export class Writer extends Cursor {
     this.dirty ||= this.called;
     if (this.stores) this.job.changes.note(record, name, before);
     else this.job.changes.defer(record, name, value);
+    // The next pass has to start from it.
+    if (this.called) this.startStoring();
   }
 
   /** The same for a value that may be the stored one, and that nobody has put into the record. */

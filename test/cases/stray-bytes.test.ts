@@ -187,3 +187,9 @@ test('a pointer in a record that a map has made is derived even without recomput
   const outer = Struct.define('Outer', { inner, last: u8() }).create({ inner: 7, last: 9 });
   expect(outer.toHex({ recompute: false })).toBe('020907');
 });
+
+test('a record with fields at set offsets in its size can be a target itself', () => {
+  const Sparse = Struct.define('Sparse', { value: u8({ at: 2 }) }, { size: 4 });
+  const Outer = Struct.define('Outer', { offset: u8(), sparse: struct(Sparse, { at: 'offset' }) });
+  expect(Outer.create({ sparse: { value: 7 } }).toHex()).toBe('0100000700');
+});

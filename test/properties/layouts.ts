@@ -3,7 +3,7 @@ import { Calls } from './calls.js';
 import type { Dice } from './dice.js';
 import { fill, Plan, type Values } from './plan.js';
 import { type Kinds, LENGTHS } from './ties.js';
-import { bitField, type Piece, piece, scalar, text, widths, withOptions } from './types.js';
+import { bitField, integer, type Piece, piece, scalar, text, widths, withOptions } from './types.js';
 
 type Class = Piece & { name: string };
 
@@ -157,6 +157,29 @@ export class Generator extends Calls {
     );
   }
 
+  /** A record whose targets lie within its size: all at set offsets, or all behind pointers. */
+  private filled(): Piece {
+    const { dice } = this;
+    const plan = new Plan('t');
+    this.orders(plan, false);
+    this.pointers = true;
+    if (dice.oneIn(2)) {
+      plan.options.push('size: 24');
+      plan.add(piece('u8', [], [], (values) => values.byte()));
+      for (const at of dice.pick([
+        [2, 12],
+        [16, 1],
+      ]))
+        plan.add(withOptions(integer(dice), [`at: ${at}`]));
+    } else {
+      plan.options.push(`size: '${plan.declare('u16()')}'`);
+      for (let count = 1 + dice.below(2); count > 0; count--)
+        plan.add(withOptions(scalar(dice), [`at: '${plan.declare(dice.pick(LENGTHS))}'`]));
+      plan.hasRoom = true;
+    }
+    return piece('struct', [this.define('Struct', plan)], [], (values) => plan.fill(values));
+  }
+
   private tree(): Piece {
     const leaf = scalar(this.dice);
     const name = `C${this.classCount++}`;
@@ -187,6 +210,7 @@ export class Generator extends Calls {
       variants: () => this.variants(depth - 1),
       tlv: () => this.tlv(depth - 1),
       tree: () => this.tree(),
+      filled: () => this.filled(),
       terminated: () => {
         const item = this.record(depth - 1, false);
         this.tight = true;

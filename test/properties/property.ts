@@ -14,7 +14,7 @@ const numRuns = Number(process.env.WIRESTRUCT_RUNS ?? 40);
 /** Declaring and compiling a class costs more than using it, so each is tried with several records. */
 const RECORDS_PER_CLASS = 5;
 /** Shrinking a large class to the end can take many minutes. */
-const MOST_SHRINKING_STEPS = 2500;
+const MOST_SHRINKING_STEPS = 800;
 const seed = Number(process.env.WIRESTRUCT_SEED ?? 1) + (COMPILED ? 1_000_000 : 0);
 
 export interface Trial {
