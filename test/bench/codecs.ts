@@ -4,7 +4,8 @@ import { configure } from 'wirestruct';
 import { race } from './timing.js';
 
 const [engine, ...wanted] = process.argv.slice(2);
-configure({ compile: engine === 'compiled' });
+configure({ compile: engine !== 'walker' });
+if (engine === 'crowded') await import('./crowd.js');
 const { header } = await import('./jobs/header.js');
 const { points } = await import('./jobs/points.js');
 const { rows } = await import('./jobs/rows.js');

@@ -37,7 +37,7 @@ export function codecs(): void {
       job,
       duration(time['by hand']),
       ...['wirestruct', 'encode', ...PEERS].map(relative),
-      times(time[peer] / time.wirestruct),
+      times(time[peer] / (time.encode ?? time.wirestruct)),
     ];
   });
   printTable('Time relative to hand-written code (tsc, standard decorators)', [
@@ -45,7 +45,7 @@ export function codecs(): void {
     ...rows,
   ]);
 
-  const others = (
+  const others: { name: string; results: Results }[] = (
     [
       ['tsc', 'experimental'],
       ['tsx', 'standard'],
@@ -55,13 +55,17 @@ export function codecs(): void {
     name: `${tool}, ${dialect}`,
     results: run(prepare(tool, dialect), 'compiled', 'by hand', 'wirestruct'),
   }));
-  printTable('The same for wirestruct with the other toolchains', [
-    ['', ...others.map(({ name }) => name)],
-    ...jobs.map((job) => [
-      job,
-      ...others.map(({ results }) => times(results[job].wirestruct / results[job]['by hand'])),
-    ]),
-  ]);
+  others.push({ name: 'among other classes', results: run(program, 'crowded', 'by hand', 'wirestruct') });
+  printTable(
+    'The same for wirestruct with the other toolchains, and in a process that has used many classes',
+    [
+      ['', ...others.map(({ name }) => name)],
+      ...jobs.map((job) => [
+        job,
+        ...others.map(({ results }) => times(results[job].wirestruct / results[job]['by hand'])),
+      ]),
+    ],
+  );
 
   const walker = run(program, 'walker', 'wirestruct', 'restructure');
   printTable('Without code generation', [
