@@ -87,10 +87,11 @@ function pickVariant(cursor: Cursor, layout: Layout, input: unknown): Layout {
 
 export function buildRecord(cursor: Cursor, declared: Layout, input?: unknown): Values {
   const layout = pickVariant(cursor, declared, input);
-  const built =
-    cursor.buildsPlainValues && !cursor.counts
-      ? compiledBuilder(layout)?.(input, cursor.frame?.record, cursor.draft, cursor)
-      : undefined;
+  // JSON, limits and spans are the walker's.
+  const isPlain = cursor.draft?.json === false && !cursor.counts && !cursor.span;
+  const built = isPlain
+    ? compiledBuilder(layout)?.(input, cursor.frame?.record, cursor.draft, cursor)
+    : undefined;
   if (built) return built;
   const record = emptyRecord(layout);
   const { span } = cursor;

@@ -61,7 +61,6 @@ export function build(
 ): Values {
   const editor = new Editor(new Changes(), draft);
   editor.order = little;
-  editor.buildsPlainValues = !draft.json;
   editor.context = context;
   // What JSON leaves out is made, however often it does.
   editor.counts = draft.json;

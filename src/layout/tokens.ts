@@ -36,7 +36,7 @@ function expectsOperand(tokens: readonly Token[]): boolean | undefined {
 }
 
 /** Gives `undefined` for source that it cannot be sure of. */
-export function tokenize(source: string): Token[] | undefined {
+function tokenize(source: string): Token[] | undefined {
   const open: Bracketed[] = [{ opener: '', tokens: [] }];
   let at = 0;
   const take = (pattern: RegExp): string | undefined => {

@@ -15,7 +15,7 @@ import type { Declared, EnumTable, FieldOptions, Given, UnknownRecord } from './
 /** Wider values are moved in pieces of this many bits. */
 const PIECE = 32;
 
-export class BitsCodec extends RangedCodec {
+class BitsCodec extends RangedCodec {
   override readonly bitwise = true;
 
   constructor(

@@ -20,7 +20,7 @@ const toBoolean = (input: unknown): unknown => (input === 0 || input === 1 ? inp
 
 const acceptBoolean = (input: Code): Code => js`(typeof ${input} === 'boolean' ? ${input} : undefined)`;
 
-export class FlagCodec extends Codec {
+class FlagCodec extends Codec {
   override readonly isPrimitive = true;
 
   readonly name = 'flag';
@@ -68,7 +68,7 @@ export class FlagCodec extends Codec {
   }
 }
 
-export class BoolCodec extends FixedCodec<boolean> {
+class BoolCodec extends FixedCodec<boolean> {
   constructor() {
     super('bool', 1, false);
   }

@@ -18,7 +18,7 @@ import {
 } from './integer-values.js';
 import type { ScalarFactory } from './options.js';
 
-export class IntegerCodec extends FixedCodec<number | bigint> {
+class IntegerCodec extends FixedCodec<number | bigint> {
   private readonly limits: IntegerRange;
 
   constructor(

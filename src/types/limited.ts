@@ -1,6 +1,7 @@
 // @struct(Header, { length: 'size' }) header!: Header;
 
 import type { Body } from '../compile/body.js';
+import { tagOf } from '../io/bytes.js';
 import { type Code, js } from '../io/code.js';
 import { isList } from '../io/kinds.js';
 import { allParts, type Codec, endsInBits, type Measure, Wrapper } from '../layout/codec.js';
@@ -68,8 +69,11 @@ export class Limited extends Wrapper {
     if (!this.everKept) return undefined;
     if (isRecord(value)) return kept(value, SLACK);
     const odd = writer.kept<{ value: unknown; slack: Slack }>(this);
-    // A list that is changed in place keeps it, and so does one that is replaced.
-    return odd && (isList(value) || odd.slack.places.length > 0 || same(odd.value, value))
+    // A list that is changed in place keeps it, and so does one that is replaced by its like.
+    return odd &&
+      ((isList(value) && tagOf(value) === tagOf(odd.value)) ||
+        odd.slack.places.length > 0 ||
+        same(odd.value, value))
       ? odd.slack
       : undefined;
   }

@@ -100,8 +100,6 @@ export class Cursor {
   spent: Spent | undefined = undefined;
   /** Whether the values that are made count towards `limits.items`. */
   counts = false;
-  /** Whether generated code may make the records. */
-  buildsPlainValues = false;
   /** Whether a user's function has run, and so may have seen a derived value. */
   called = false;
   /** Whether a function asked for surroundings that this record does not have (yet). */

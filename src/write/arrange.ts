@@ -24,6 +24,8 @@ export class Arrangement {
     private readonly region: Region,
     private readonly slack: Slack | undefined,
     private readonly size: number | undefined,
+    /** Whether that is a field's stored value, which counts the targets as a derived one would. */
+    private readonly isStored: boolean,
   ) {
     this.places = new Set(slack?.places);
     this.after = writer.offset - region.start;
@@ -44,7 +46,8 @@ export class Arrangement {
       (slack.places.length === 0 || (steady && targets.every(unmoved))) &&
       (this.size === undefined
         ? (this.after - slack.after) % 1 === 0
-        : this.after + slack.size === this.size);
+        : this.after + slack.size === this.size ||
+          (this.isStored && slack.places.length === 0 && this.after + slack.size < this.size));
     if (whole) writer.putGap(slack.size, slack.run);
     const strays = slack && !whole ? this.straysNow(slack) : undefined;
     const shift = slack && strays ? strays.start - Math.ceil(slack.after) : 0;

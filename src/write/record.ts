@@ -96,6 +96,7 @@ function closeRun(writer: Writer, frame: Frame, run: Run, start: number): void {
     size: wanted,
     step: length.unit,
     own: name === undefined,
+    isStored: length.link !== undefined,
   });
   writer.tolerate(() => putAmount(writer, length, size, start));
 }

@@ -28,6 +28,8 @@ export interface RegionEnd {
   step: number;
   /** Whether it is a record's own `size`, which targets may lie past. */
   own?: boolean;
+  /** Whether `size` is what a field holds. */
+  isStored?: boolean;
 }
 
 /** Reports what follows a value that ends at `end` and is read up to its limit. */
@@ -43,11 +45,11 @@ function checkLast(writer: Writer, end: number): void {
 export function closeRegion(
   writer: Writer,
   region: OpenRegion,
-  { slack, size, step, own }: RegionEnd,
+  { slack, size, step, own, isStored = false }: RegionEnd,
 ): number {
   const hasTargets = writer.pending !== undefined && writer.pending.unsettled.length > region.mark;
   const restored =
-    (hasTargets || slack !== undefined) && new Arrangement(writer, region, slack, size).write();
+    (hasTargets || slack !== undefined) && new Arrangement(writer, region, slack, size, isStored).write();
   const written = writer.offset - region.start;
   const { greedyEnd } = writer;
   // Slack ends in the same bit of a byte as it did when it was read.

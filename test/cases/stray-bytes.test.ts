@@ -5,6 +5,7 @@ import {
   array,
   bits,
   bytes,
+  choice,
   cstring,
   fromHex,
   map,
@@ -192,4 +193,26 @@ test('a record with fields at set offsets in its size can be a target itself', (
   const Sparse = Struct.define('Sparse', { value: u8({ at: 2 }) }, { size: 4 });
   const Outer = Struct.define('Outer', { offset: u8(), sparse: struct(Sparse, { at: 'offset' }) });
   expect(Outer.create({ sparse: { value: 7 } }).toHex()).toBe('0100000700');
+});
+
+test('a new target goes after unread bytes in a size, whether that is derived or stored', () => {
+  const fields = {
+    size: u8(),
+    offset: u8(),
+    short: bytes({ prefix: u8() }),
+    long: u8({ at: 'offset', when: ({ offset }) => offset !== 0 }),
+  };
+  const record = Struct.define('Sized', fields, { size: 'size' }).parse(fromHex('06 00 01aa bbcc'));
+  record.assign({ offset: pin(5), short: [], long: 7 });
+  record.field('offset').unpin();
+  expect([record.toHex(), record.recompute().toHex({ recompute: false })]).toEqual([
+    '060500bbcc07',
+    '060500bbcc07',
+  ]);
+});
+
+test("unread bytes after a list do not stand in the way of another case's value", () => {
+  const value = choice('kind', { 1: array(u8(), { prefix: u8() }) }, { default: bytes(), prefix: u8() });
+  const record = Struct.define('Option', { kind: u8(), value }).parse(fromHex('01 02 00 aa'));
+  expect(record.assign({ kind: 2, value: Uint8Array.of(7) }).toHex()).toBe('020107');
 });

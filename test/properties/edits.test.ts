@@ -80,8 +80,11 @@ property(
 
     const [name, route] = dice.pick(routes(record, change));
     note(name);
-    route(record, given());
-    const bytes = record.toBytes();
+    const bytes = ifItFits(specimen, () => {
+      route(record, given());
+      return record.toBytes();
+    });
+    if (!bytes) return false;
     note(toHex(bytes));
     const after = type.parse(bytes);
     expect(after).toMatchObject(change.after);

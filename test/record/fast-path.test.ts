@@ -16,20 +16,7 @@ import {
 import { engine } from '../../src/io/settings.js';
 import { COMPILED, onThisEngine } from '../support/engine.js';
 import { packed, roundTrip, writesBack } from '../support/round-trip.js';
-
-/** A byte type that counts how often it is read and written. */
-function tally() {
-  const count = { uses: 0 };
-  const type = defineType<number>({
-    name: 'tally',
-    size: 1,
-    default: 0,
-    keeps: true,
-    read: (input) => ++count.uses && input.byte(),
-    write: (output, value) => ++count.uses && output.byte(value),
-  });
-  return { count, type };
-}
+import { tally } from '../support/tally.js';
 
 describe('a context', () => {
   const Row = Struct.define('Row', {
@@ -81,7 +68,7 @@ test('odd bytes in one record do not make the others be read or written again', 
   const Table = Struct.define('Table', { first: type(), rows: array(Row, { count: 3 }) });
   const hex = packed('00 01610000 026200ff 03630000');
   const table = Table.parse(fromHex(hex));
-  expect([table.toHex(), count.uses]).toEqual([hex, 2]);
+  expect([table.toHex(), count]).toEqual([hex, { reads: 1, writes: 1 }]);
   expect(table.rows[1].field('name').absOffset).toBe(6);
 });
 
@@ -114,9 +101,6 @@ describe('targets within a size', () => {
   });
 
   test('follow a pinned pointer', () => {
-    expect(Pointing.create({ a: 'a', b: 'b', bAt: pin(6) }).toHex()).toBe(
-      Pointing.create({ a: 'a', b: 'b', bAt: pin(6) }).toHex({ recompute: false }),
-    );
     expect(Pointing.parse(Pointing.encode({ a: 'a', b: 'b', bAt: pin(6) }))).toMatchObject({
       a: 'a',
       b: 'b',

@@ -26,23 +26,7 @@ import {
 } from 'wirestruct';
 import { COMPILED, onThisEngine } from '../support/engine.js';
 import { packed, type RecordClass, writeError } from '../support/round-trip.js';
-
-/** A byte that counts how often it is written. */
-function tally() {
-  const count = { writes: 0 };
-  const type = defineType<number>({
-    name: 'tally',
-    size: 1,
-    default: 0,
-    keeps: true,
-    read: (input) => input.byte(),
-    write(output, value) {
-      count.writes++;
-      output.byte(value);
-    },
-  });
-  return { count, type };
-}
+import { tally } from '../support/tally.js';
 
 /** Makes every store to a record's fields an error. */
 function lock(record: object): void {
