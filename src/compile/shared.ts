@@ -1,5 +1,7 @@
 // The parts of templates that reading and writing have in common.
+
 import { type Code, join, js, type Module } from '../io/code.js';
+import { readsNoDerived } from '../layout/checksum-algorithms.js';
 import type { Checksum, Field, Layout } from '../layout/layout.js';
 import { measureLayout } from '../layout/measure.js';
 import { reachableCodecs, reachableLayouts } from '../layout/reachable.js';
@@ -68,9 +70,12 @@ export class Marks {
     const bytes = js`${body.ref(covered)}(b, ${start}, ${end}, ${own}, ${this.layout.lsb})`;
     if (takesBytesAlone)
       return body.hold(js`${body.ref(field.codec)}.normalize(${body.ref(algorithm)}(${bytes}))`);
-    return body.hold(
+    const called = body.unit.hasCursor && readsNoDerived(algorithm) && body.hold(js`c.called`);
+    const value = body.hold(
       js`${body.ref(field.codec)}.normalize(${body.callOnce(algorithm, [bytes, body.record()])})`,
     );
+    if (called) body.emit(js`c.called = ${called};`);
+    return value;
   }
 }
 

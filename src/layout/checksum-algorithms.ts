@@ -140,3 +140,13 @@ export function crc32(bytes: Uint8Array): number {
 
 export const isBuiltIn = (algorithm: object): boolean =>
   crcs.has(algorithm) || [internetChecksum, sum8, xor8, adler32, crc32].some((own) => own === algorithm);
+
+const independent = /* @__PURE__ */ new WeakSet<object>();
+
+/** Says that an algorithm reads no derived field through its scope, so that patching one costs no second pass. */
+export function readingNoDerived<Algorithm extends object>(algorithm: Algorithm): Algorithm {
+  independent.add(algorithm);
+  return algorithm;
+}
+
+export const readsNoDerived = (algorithm: object): boolean => independent.has(algorithm);

@@ -94,6 +94,8 @@ export interface Layout {
   readonly fields: readonly Field[];
   /** The fields and the computed getters, in order. */
   readonly members: readonly Field[];
+  /** The names of the fields whose values can be or hold records. */
+  readonly holders: readonly string[];
   /** Members by name and by alias. */
   readonly byName: ReadonlyMap<string, Field>;
   readonly linked: Map<Link, Field>;

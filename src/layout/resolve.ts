@@ -5,6 +5,7 @@ import { NATIVE_LITTLE } from '../io/bits.js';
 import { quote } from '../io/printable.js';
 import type { Values } from '../notes/notes.js';
 import { checkLayout } from './checks.js';
+import { coreOf } from './codec.js';
 import { constantOf, findChecksums, findGroups, findRuns, makeField } from './fields.js';
 import { probe } from './instances.js';
 import { type Field, type Layout, Nesting, type Variant, type Variants } from './layout.js';
@@ -142,6 +143,7 @@ function assemble(type: RecordClass, { declarations, options, omitted, match, bi
     type,
     fields,
     members,
+    holders: fields.filter(({ codec }) => !coreOf(codec).isPrimitive).map((field) => field.name),
     byName,
     linked: new Map(),
     groups,

@@ -88,8 +88,7 @@ export function relink(value: unknown, parent?: Values, around: unknown[] = []):
   if (Array.isArray(value)) for (const item of value) relink(item, parent, around);
   else if (isRecord(value)) {
     if (parent) setParent(value, parent);
-    for (const { name, codec } of layoutOfRecord(value).fields)
-      if (!codec.isPrimitive) relink(value[name], value, around);
+    for (const name of layoutOfRecord(value).holders) relink(value[name], value, around);
   }
   around.pop();
 }

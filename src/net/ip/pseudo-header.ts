@@ -1,5 +1,7 @@
 // The checksum of UDP, TCP and ICMPv6, which also covers part of the IP header: RFC 768; RFC 8200, section 8.1.
+
 import { internetChecksum, ipv4Address, ipv6Address, type Scope, Struct, u16, u32 } from '../../index.js';
+import { readingNoDerived } from '../../layout/checksum-algorithms.js';
 import type { IpProtocol } from './ip-protocol.js';
 import { Ipv4 } from './ipv4.js';
 import { Ipv6 } from './ipv6.js';
@@ -46,12 +48,14 @@ function pseudoHeader(below: readonly unknown[], protocol: number, length: numbe
  * `zero` is what to send for a sum of 0.
  */
 export function transportChecksum(protocol: IpProtocol, zero = 0) {
-  return (bytes: Uint8Array, header: { readonly checksum: number }, scope: Scope): number => {
-    const pseudo = pseudoHeader(scope.ancestors, protocol, bytes.length);
-    if (!pseudo) return header.checksum;
-    const sum = 0x1fffe - internetChecksum(pseudo) - internetChecksum(bytes);
-    return 0xffff - (sum > 0xffff ? sum - 0xffff : sum) || zero;
-  };
+  return readingNoDerived(
+    (bytes: Uint8Array, header: { readonly checksum: number }, scope: Scope): number => {
+      const pseudo = pseudoHeader(scope.ancestors, protocol, bytes.length);
+      if (!pseudo) return header.checksum;
+      const sum = 0x1fffe - internetChecksum(pseudo) - internetChecksum(bytes);
+      return 0xffff - (sum > 0xffff ? sum - 0xffff : sum) || zero;
+    },
+  );
 }
 
 /** Whether a checksum with a pseudo-header has nothing to be checked against. */
