@@ -165,12 +165,8 @@ property('sizes and offsets agree with the bytes', (trial) => {
 });
 
 property('samples are valid, and their mutations are read or refused', ({ specimen, type, dice }) => {
-  // Chance alone may never make content of exactly a set length, or end an array within one.
-  if (
-    specimen.source.includes('length: 24') ||
-    (specimen.tight && specimen.source.includes('item === scope'))
-  )
-    return;
+  // Chance alone may never make content of exactly a set length, or the very item that ends an array.
+  if (/length: 24|item === scope/.test(specimen.source)) return;
   const record = sample(type, { seed: dice.below(0x10000) });
   expect(type.parse(record.toBytes(), { exact: true })).toStrictEqual(record);
   const [bytes = record.toBytes()] = mutations(record, { seed: dice.below(0x10000) });

@@ -246,3 +246,9 @@ test('a class with private state', () => {
   }
   expect(samples(Counted).every(({ words, data }) => data.length === words * 2)).toBe(true);
 });
+
+test('an until that looks at a field through scope.field is satisfied', () => {
+  const items = array(u8(), { until: (item, scope) => item === scope.field('stop').value });
+  const record = sample(Struct.define('List', { stop: u8(), items }), { seed: 1 });
+  expect(record.items.at(-1)).toBe(record.stop);
+});
