@@ -87,7 +87,8 @@ function closeRun(writer: Writer, frame: Frame, run: Run, start: number): void {
   frame.field = undefined;
   frame.point(name, region.start);
   // With fields that lie at offsets inside it, a record is as long as it says, not as its sequence is.
-  const stated = region.hosts && (length.link ? writer.keepsLinked(length.link) : true);
+  const isOpen = (): unknown => run.toEnd && writer.attempt(() => writer.call(run.toEnd as Callback));
+  const stated = region.hosts && (length.link ? writer.keepsLinked(length.link) : true) && !isOpen();
   const wanted = stated ? writer.attempt(() => writer.seenAt(start, () => length.get(writer))) : length.fixed;
   if (wanted !== undefined && wanted !== length.fixed)
     writer.countFilling(region.start + wanted - writer.offset);

@@ -216,3 +216,11 @@ test("unread bytes after a list do not stand in the way of another case's value"
   const record = Struct.define('Option', { kind: u8(), value }).parse(fromHex('01 02 00 aa'));
   expect(record.assign({ kind: 2, value: Uint8Array.of(7) }).toHex()).toBe('020107');
 });
+
+test('a size that goes on to the end keeps what follows its targets', () => {
+  const fields = { size: u8(), offset: u8(), target: u8({ at: 'offset' }) };
+  writesBack(
+    Struct.define('Open', fields, { size: 'size', toEnd: ({ size }) => size === 1 }),
+    '01 02 07 aabb',
+  );
+});
