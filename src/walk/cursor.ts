@@ -18,6 +18,11 @@ export const NEEDS_SPANS: Signal = new Signal('needs spans');
 
 const NO_ITEMS: readonly unknown[] = Object.freeze([]);
 
+function inUse(cursor: Cursor): Cursor {
+  cursor.called = true;
+  return cursor;
+}
+
 class CursorScope implements Scope {
   readonly #cursor: Cursor;
 
@@ -25,50 +30,46 @@ class CursorScope implements Scope {
     this.#cursor = cursor;
   }
 
-  get #inUse(): Cursor {
-    this.#cursor.called = true;
-    return this.#cursor;
-  }
-
   get parent(): unknown {
-    return this.#inUse.fromOutside(this.#inUse.frame.parent?.record);
+    return inUse(this.#cursor).fromOutside(inUse(this.#cursor).frame.parent?.record);
   }
 
   get ancestors(): unknown[] {
     const records: unknown[] = [];
-    for (let frame = this.#inUse.frame.parent; frame; frame = frame.parent) records.push(frame.record);
+    for (let frame = inUse(this.#cursor).frame.parent; frame; frame = frame.parent)
+      records.push(frame.record);
     return records;
   }
 
   get root(): unknown {
-    let { frame } = this.#inUse;
+    let { frame } = inUse(this.#cursor);
     while (frame.parent) frame = frame.parent;
-    if (frame === this.#inUse.frame) this.#inUse.fromOutside(undefined);
+    if (frame === inUse(this.#cursor).frame) inUse(this.#cursor).fromOutside(undefined);
     return frame.record;
   }
 
   get index(): number {
-    return (this.#inUse.fromOutside(this.#inUse.list)?.key as number | undefined) ?? -1;
+    return (inUse(this.#cursor).fromOutside(inUse(this.#cursor).list)?.key as number | undefined) ?? -1;
   }
 
   get items(): readonly unknown[] {
-    return this.#inUse.fromOutside(this.#inUse.list)?.soFar() ?? NO_ITEMS;
+    return inUse(this.#cursor).fromOutside(inUse(this.#cursor).list)?.soFar() ?? NO_ITEMS;
   }
 
   get offset(): number {
-    return Math.floor(this.#inUse.offset);
+    return Math.floor(inUse(this.#cursor).offset);
   }
 
   get remaining(): number {
-    return this.#inUse.askRemaining();
+    return inUse(this.#cursor).askRemaining();
   }
 
   get context(): unknown {
-    return this.#inUse.fromOutside(this.#inUse.context);
+    return inUse(this.#cursor).fromOutside(inUse(this.#cursor).context);
   }
 
   field(path?: Path): FieldRef {
-    return this.#inUse.recordRef().field(path);
+    return inUse(this.#cursor).recordRef().field(path);
   }
 }
 
