@@ -40,10 +40,13 @@ class SharedLinker extends Passthrough {
 
 /** The same for one class of records: code that meets objects of one shape only is many times faster. */
 function generateLinker(): Linker {
-  return new Module().run(js`class Linker extends class extends null { constructor(record) { return record; } } {
+  const module = new Module();
+  // Looking for a private field that is not there is slow, and most classes are never nested.
+  module.add(js`var isUsed = false;`);
+  return module.run(js`class Linker extends class extends null { constructor(record) { return record; } } {
     #home;
-    constructor(record, home) { super(record); this.#home = home; }
-    static homeOf(record) { return #home in record ? record.#home : 0; }
+    constructor(record, home) { super(record); this.#home = home; isUsed = true; }
+    static homeOf(record) { return isUsed && #home in record ? record.#home : 0; }
     static link(record, home) { if (#home in record) record.#home = home; else new Linker(record, home); }
   }`);
 }
