@@ -41,17 +41,18 @@ function onEitherEngine(record: Values, plan: WritePlan, changes: Changes, memor
 
 /** Most records have no surroundings and no pointers, and need no more set-up than the spare writer has. */
 function fitsSpare(record: Values, plan: WritePlan, changes: Changes, spare: Writer): boolean {
-  const compiled =
-    plan.walks || plan.little || plan.context !== undefined
-      ? undefined
-      : compiledWriter(layoutOfRecord(record));
-  if (!compiled || compiled.hasPointers || !hasNoSurroundings(record)) return false;
+  if (plan.walks || plan.little || plan.context !== undefined || !hasNoSurroundings(record)) return false;
+  const layout = layoutOfRecord(record);
+  const compiled = compiledWriter(layout);
+  // It would be wasted where a pointer, or a checksum in the walker, has to wait for the end of the pass.
+  if (compiled ? compiled.hasPointers : layout.checksums.length > 0) return false;
+  if (!compiled) engine.walks++;
   const [own, mark] = [spare.job.changes, changes.mark()];
   spare.job.changes = changes;
   spare.recompute = plan.recompute;
   spare.draft = plan.draft;
   spare.stores = plan.changes !== undefined;
-  const isComplete = writeAlone(spare, record, compiled.pass) && !spare.missedOutside;
+  const isComplete = writeAlone(spare, record, compiled?.pass ?? walk) && !spare.missedOutside;
   spare.job.changes = own;
   spare.recompute = 'all';
   spare.draft = undefined;
