@@ -1,4 +1,4 @@
-// Picks the engine. Compiled code goes first; when it gives up, the walker runs from the top and explains.
+// The driver of every read. Compiled code goes first; when it declines, the walker runs from the top and explains.
 
 import { ParseError } from '../errors/errors.js';
 import { describe, Fault } from '../errors/fault.js';
