@@ -68,13 +68,13 @@ export class Ipv4 extends Struct {
   @bits(4) readonly ihl!: number;
   @u8() tos!: number;
   @u16() readonly length!: number;
-  @u16({ default: 1 }) id!: number;
+  @u16() id = 1;
   @flag({ group: 'flags' }) reserved!: boolean;
   @flag({ group: 'flags' }) df!: boolean;
   @flag({ group: 'flags' }) mf!: boolean;
   /** In units of eight bytes. */
   @bits(13) fragmentOffset!: number;
-  @u8({ default: 64 }) ttl!: number;
+  @u8() ttl = 64;
   @u8({ enum: IpProtocol }) protocol!: Enum<typeof IpProtocol>;
   @u16({ checksum: { algorithm: internetChecksum, over: ['version', 'options'], verify: false } })
   readonly checksum!: number;

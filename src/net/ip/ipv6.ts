@@ -19,7 +19,7 @@ export class Ipv6 extends Struct {
   /** The length of the payload. */
   @u16() readonly length!: number;
   @u8({ enum: IpProtocol }) nextHeader: Enum<typeof IpProtocol> = IpProtocol.NoNextHeader;
-  @u8({ default: 64 }) hopLimit!: number;
+  @u8() hopLimit = 64;
   @ipv6Address() src!: string;
   @ipv6Address() dst!: string;
   @payload('body') payload!: Payload;

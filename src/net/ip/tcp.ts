@@ -99,7 +99,7 @@ export class Tcp extends Struct {
   @flag({ group }) rst!: boolean;
   @flag({ group }) syn!: boolean;
   @flag({ group }) fin!: boolean;
-  @u16({ default: 0xffff }) window!: number;
+  @u16() window = 0xffff;
   /** Computed only above an IP header. */
   @u16({ checksum: { algorithm: transportChecksum(IpProtocol.Tcp), verify: false } })
   readonly checksum!: number;
