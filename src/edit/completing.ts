@@ -6,11 +6,14 @@ import { parentOf } from '../notes/parents.js';
 import { keysTo } from '../walk/values.js';
 import { FROZEN } from '../write/changes.js';
 import type { Pointer } from '../write/placement.js';
+import { withBytes } from '../write/write.js';
 import type { Writer } from '../write/writer.js';
 import type { Editor } from './editing.js';
 
 /** Writes a record with the editor's changes, and hands over the last pass. */
-export type Attempt = <Result>(record: Values, use: (writer: Writer) => Result) => Result;
+function attempt(record: Values, { changes, draft }: Editor, use: (writer: Writer) => boolean): boolean {
+  return withBytes(record, { recompute: 'all', changes, draft }, use);
+}
 
 function holderOf(record: Values): Values | undefined {
   const parent = parentOf(record);
@@ -31,14 +34,14 @@ function keepPointers(record: Values, writer: Writer, { changes, draft }: Editor
   return draft.claims.length === 0 && writer.placement.checksums.length === 0;
 }
 
-function succeedsAround(record: Values, editor: Editor, attempt: Attempt, mark: number): boolean {
+function succeedsAround(record: Values, editor: Editor, mark: number): boolean {
   const seen = new Set([record]);
   for (let outer = holderOf(record); outer && !seen.has(outer); outer = holderOf(outer)) {
     const around = outer;
     seen.add(around);
     editor.changes.undo(mark);
     try {
-      if (attempt(around, (writer) => !writer.fault && keepPointers(around, writer, editor, mark)))
+      if (attempt(around, editor, (writer) => !writer.fault && keepPointers(around, writer, editor, mark)))
         return true;
     } catch (error) {
       if (error !== FROZEN) throw error;
@@ -48,16 +51,11 @@ function succeedsAround(record: Values, editor: Editor, attempt: Attempt, mark: 
 }
 
 /** Derives the fields of a record that has been changed. `refuse` throws the fault of a pass, if it matters. */
-export function complete(
-  record: Values,
-  editor: Editor,
-  attempt: Attempt,
-  refuse: (writer: Writer) => void,
-): void {
+export function complete(record: Values, editor: Editor, refuse: (writer: Writer) => void): void {
   const { changes } = editor;
   const mark = changes.mark();
   const alone = (): boolean =>
-    attempt(record, (writer) => {
+    attempt(record, editor, (writer) => {
       refuse(writer);
       return keepPointers(record, writer, editor, mark);
     });
@@ -70,7 +68,7 @@ export function complete(
   } catch (error) {
     if (error === FROZEN) throw error;
   }
-  if (succeedsAround(record, editor, attempt, mark)) return;
+  if (succeedsAround(record, editor, mark)) return;
   changes.undo(mark);
   alone();
 }

@@ -10,7 +10,6 @@ import { layoutOfRecord } from '../layout/resolve.js';
 import type { FieldRef } from '../layout/scope.js';
 import { fieldValue, setPinned, type Values } from '../notes/notes.js';
 import { tryOut } from '../write/spare-writer.js';
-import { withBytes } from '../write/write.js';
 import { VALUE_FAULTS } from '../write/writer.js';
 import { complete } from './completing.js';
 import { assign, checkClaims, type Editor, edit } from './editing.js';
@@ -39,16 +38,10 @@ export function fromRoot(root: FieldRef, owner: FieldRef, change: () => void): v
 
 /** Writes the changed record, and throws a fault only if it lies in one of these fields. */
 function finish(record: Values, editor: Editor, names: readonly string[]): void {
-  const { changes, draft } = editor;
-  complete(
-    record,
-    editor,
-    (outer, use) => withBytes(outer, { recompute: 'all', changes, draft }, use),
-    ({ fault }) => {
-      if (fault && names.includes(fault.keys[0] as string))
-        throw writeError(layoutOfRecord(record), fault.fault, fault.keys);
-    },
-  );
+  complete(record, editor, ({ fault }) => {
+    if (fault && names.includes(fault.keys[0] as string))
+      throw writeError(layoutOfRecord(record), fault.fault, fault.keys);
+  });
 }
 
 export function setFields(record: Values, values: unknown): void {

@@ -28,7 +28,7 @@ import type { CreateOptions, ParseOptions, StreamOptions, WriteOptions } from '.
 import { scopeRefs } from '../walk/cursor.js';
 import { relink, same } from '../walk/values.js';
 import { refuseLostProxy } from '../write/proxies.js';
-import { throwFault, withBytes, written } from '../write/write.js';
+import { throwFault, written } from '../write/write.js';
 import {
   type CheckedShape,
   type DefinedClass,
@@ -58,13 +58,7 @@ const valuesOf = (record: Struct): Values => record as unknown as Values;
 
 /** Derives and checks a record that has just been changed. */
 function finish(record: Values, editor: Editor): void {
-  const { changes, draft } = editor;
-  complete(
-    record,
-    editor,
-    (outer, use) => withBytes(outer, { recompute: 'all', changes, draft }, use),
-    (writer) => writer.missedOutside || throwFault(record, writer),
-  );
+  complete(record, editor, (writer) => writer.missedOutside || throwFault(record, writer));
 }
 
 /**

@@ -31,7 +31,8 @@ class CursorScope implements Scope {
   }
 
   get parent(): unknown {
-    return inUse(this.#cursor).fromOutside(inUse(this.#cursor).frame.parent?.record);
+    const cursor = inUse(this.#cursor);
+    return cursor.fromOutside(cursor.frame.parent?.record);
   }
 
   get ancestors(): unknown[] {
@@ -42,18 +43,21 @@ class CursorScope implements Scope {
   }
 
   get root(): unknown {
-    let { frame } = inUse(this.#cursor);
+    const cursor = inUse(this.#cursor);
+    let { frame } = cursor;
     while (frame.parent) frame = frame.parent;
-    if (frame === inUse(this.#cursor).frame) inUse(this.#cursor).fromOutside(undefined);
+    if (frame === cursor.frame) cursor.fromOutside(undefined);
     return frame.record;
   }
 
   get index(): number {
-    return (inUse(this.#cursor).fromOutside(inUse(this.#cursor).list)?.key as number | undefined) ?? -1;
+    const cursor = inUse(this.#cursor);
+    return (cursor.fromOutside(cursor.list)?.key as number | undefined) ?? -1;
   }
 
   get items(): readonly unknown[] {
-    return inUse(this.#cursor).fromOutside(inUse(this.#cursor).list)?.soFar() ?? NO_ITEMS;
+    const cursor = inUse(this.#cursor);
+    return cursor.fromOutside(cursor.list)?.soFar() ?? NO_ITEMS;
   }
 
   get offset(): number {
@@ -65,7 +69,8 @@ class CursorScope implements Scope {
   }
 
   get context(): unknown {
-    return inUse(this.#cursor).fromOutside(inUse(this.#cursor).context);
+    const cursor = inUse(this.#cursor);
+    return cursor.fromOutside(cursor.context);
   }
 
   field(path?: Path): FieldRef {
