@@ -4,7 +4,7 @@ import type { Layout } from '../layout/layout.js';
 import { noteNeedsCursor } from '../layout/layout.js';
 import { hasPointers, isRecursive, reachableCodecs } from '../layout/reachable.js';
 import type { Scope } from '../layout/scope.js';
-import { Ancestry } from './ancestry.js';
+import { Ancestry, type AnyClass } from './ancestry.js';
 import { hasFarTargets } from './targets.js';
 
 /** Leaves a call to the walker, from where generated code cannot simply return. */
@@ -102,6 +102,13 @@ export class Unit extends Module {
     if (this.hasCursor) return js`undefined`;
     this.known ??= new Ancestry(this.root);
     return this.ref(this.known);
+  }
+
+  /** Whether there is no stack, and no record but the outermost can be of this class. `c` is then a reader. */
+  isOnlyRoot(type: AnyClass): boolean {
+    if (this.hasCursor) return false;
+    this.known ??= new Ancestry(this.root);
+    return this.known.isRoot(type) === true;
   }
 
   /** Some statements, and nothing that they throw, which the walker is going to meet again. */

@@ -60,7 +60,7 @@ export interface TypeOutput extends TypeCursor {
 type Named = { readonly name: string; readonly keeps: boolean };
 
 /** The cursor holds doubles, which index bytes slowly and take memory where they are stored. */
-const asSmall = (index: number): number => ((index | 0) === index ? index | 0 : index);
+export const asSmall = (index: number): number => ((index | 0) === index ? index | 0 : index);
 
 class Access<Inner extends Reader | Writer> {
   constructor(
@@ -105,14 +105,7 @@ class Access<Inner extends Reader | Writer> {
   }
 
   shared<Shared>(key: unknown, make: () => Shared): Shared {
-    // Keys and their objects in turn: a pass has so few that a `Map` would cost more.
-    const table = this.place.shared;
-    for (let index = 0; table !== undefined && index < table.length; index += 2)
-      if (table[index] === key) return table[index + 1] as Shared;
-    const made = make();
-    if (this.cursor.shared) this.cursor.shared.push(key, made);
-    else this.cursor.shared = [key, made];
-    return made;
+    return this.place.share(key, make);
   }
 
   get record(): unknown {

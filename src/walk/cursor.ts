@@ -168,6 +168,18 @@ export class Cursor {
     return this.ownLsb ?? this.frame.layout.lsb;
   }
 
+  /** The object that this pass has for a key. */
+  share<Shared>(key: unknown, make: () => Shared): Shared {
+    // Keys and their objects in turn: a pass has so few that a `Map` would cost more.
+    const table = this.shared;
+    for (let index = 0; table !== undefined && index < table.length; index += 2)
+      if (table[index] === key) return table[index + 1] as Shared;
+    const made = make();
+    if (this.shared) this.shared.push(key, made);
+    else this.shared = [key, made];
+    return made;
+  }
+
   remaining(): number {
     return 0;
   }

@@ -1,79 +1,17 @@
 // Domain names in a message, with the compression of RFC 1035, section 4.1.4.
-import { defineType, type TypeInput, type TypeOutput } from '../../index.js';
+import type { TypeInput, TypeOutput } from '../../index.js';
+import { type Code, js } from '../../io/code.js';
+import { keep } from '../../notes/notes.js';
+import type { ReadBody } from '../../read/body.js';
+import type { Reader } from '../../read/reader.js';
+import { CustomCodec } from '../../types/custom.js';
+import { asSmall } from '../../types/custom-access.js';
+import { scalarType } from '../../types/field-type.js';
+import type { Region } from '../../walk/regions.js';
+import { Endings, hashOf } from './endings.js';
 import { DnsHeader } from './header.js';
-import {
-  LONGEST_LABEL,
-  LONGEST_NAME,
-  labelsText,
-  newWire,
-  nextLabel,
-  plainLabelsText,
-  putLabels,
-  usualSpelling,
-} from './name-text.js';
-
-const POINTER = 0xc0;
-const FURTHEST_TARGET = 0x3fff;
-const NO_TARGET = -1;
-/** A name has no more labels than this, so it needs no more pointers. */
-const MOST_POINTERS = 128;
-/** Bounds the cost of a look-up. A message with more endings than this is only compressed a little less. */
-const MOST_ENDINGS = 1024;
-
-/** The text of `name` from `from` on, which takes `size` bytes without compression. */
-interface Ending {
-  readonly name: string;
-  readonly from: number;
-  readonly hash: number;
-  readonly offset: number;
-  readonly size: number;
-  readonly next: Ending | undefined;
-}
-
-const textOf = ({ name, from }: Ending): string => (from === 0 ? name : name.slice(from));
-
-/** By an ending's length and first character. `labels` is the start of `name`: to look into joined text is slow. */
-const hashOf = (name: string, labels: string, from: number): number =>
-  (name.length - from) * 263 + labels.charCodeAt(from);
-
-/**
- * The endings of a message's names so far, each where it first stood. Writing points at the longest that it
- * can. Reading fills the same table, to learn whether writing would make the same choice.
- */
-class Endings {
-  start = -1;
-  private latest: Ending | undefined = undefined;
-  private count = 0;
-  /** A bit for each hash's lowest five, which spares most searches that would find nothing. */
-  private hashes = 0;
-
-  restart(start: number): void {
-    this.start = start;
-    this.latest = undefined;
-    this.count = this.hashes = 0;
-  }
-
-  add(name: string, from: number, hash: number, at: number, size: number): void {
-    const offset = at - this.start;
-    if (offset > FURTHEST_TARGET || this.count++ >= MOST_ENDINGS) return;
-    this.latest = { name, from, hash, offset, size, next: this.latest };
-    this.hashes |= 1 << hash;
-  }
-
-  at(offset: number): Ending | undefined {
-    let ending = this.latest;
-    while (ending !== undefined && ending.offset !== offset) ending = ending.next;
-    return ending;
-  }
-
-  /** The one that reads as `name` does from `from` on. */
-  like(name: string, from: number, hash: number): Ending | undefined {
-    if ((this.hashes & (1 << hash)) === 0) return undefined;
-    for (let ending = this.latest; ending !== undefined; ending = ending.next)
-      if (ending.hash === hash && textOf(ending) === (from === 0 ? name : name.slice(from))) return ending;
-    return undefined;
-  }
-}
+import { follow, lastName, NO_TARGET, nameAt, type OddSpelling, POINTER } from './name-read.js';
+import { newWire, nextLabel, putLabels, usualSpelling } from './name-text.js';
 
 const newEndings = (): Endings => new Endings();
 
@@ -86,84 +24,25 @@ function endingsAt(cursor: TypeInput | TypeOutput): Endings | undefined {
   return endings;
 }
 
-/** How a name was spelt, where writing would have chosen otherwise. */
-interface OddSpelling {
-  readonly name: string;
-  /** How many of its bytes are labels. */
-  readonly literal: number;
-  readonly target: number;
+/** The same where the message is all that the pass reads. */
+function endingsOfRoot(reader: Reader): Endings {
+  const endings = reader.share(Endings, newEndings);
+  if (endings.start < 0) endings.start = asSmall((reader.space as Region).start - reader.origin);
+  return endings;
 }
 
-const gathered = newWire();
-
-/**
- * The labels that a pointer leads to, and their size; or what is wrong. They have to lie before `limit`,
- * and each further pointer has to go further back, so that there can be no loop.
- */
-function follow(buffer: Uint8Array, start: number, target: number, limit: number): Ending | string {
-  let size = 0;
-  let floor = limit;
-  for (let at = start + target, pointers = 0; at < floor && pointers < MOST_POINTERS; pointers++) {
-    floor = at;
-    for (; at < limit && buffer[at] > 0 && buffer[at] <= LONGEST_LABEL; at += buffer[at] + 1) {
-      if (size + buffer[at] + 1 >= LONGEST_NAME) return `the name is longer than ${LONGEST_NAME} bytes`;
-      for (let index = at; index <= at + buffer[at]; index++) gathered[size++] = buffer[index];
-    }
-    if (at < limit && buffer[at] === 0)
-      return { name: labelsText(gathered, 0, size), from: 0, hash: 0, offset: target, size, next: undefined };
-    if (at + 1 >= limit || buffer[at] < POINTER) break;
-    at = start + (((buffer[at] - POINTER) << 8) | buffer[at + 1]);
-  }
-  return `the compression pointer to offset ${target} does not lead to an earlier name`;
-}
-
-/** Moves past a name's own bytes, and gives the end of its labels. */
-function skipName(input: TypeInput, first: number): number {
-  const { buffer, end } = input;
-  let at = first;
-  while (at < end && buffer[at] > 0 && buffer[at] <= LONGEST_LABEL && at - first < LONGEST_NAME)
-    at += buffer[at] + 1;
-  if (at - first >= LONGEST_NAME) input.fail(`the name is longer than ${LONGEST_NAME} bytes`, 'range');
-  const last = at < end ? buffer[at] : 0;
-  if (last > 0 && last < POINTER)
-    input.fail(`0x${last.toString(16)} starts neither a label nor a pointer`, 'encoding');
-  input.position = at + (last === 0 ? 1 : 2);
-  return at;
+function takeOdd(): OddSpelling | undefined {
+  const { odd } = lastName;
+  lastName.odd = undefined;
+  return odd;
 }
 
 function readName(input: TypeInput, compresses: boolean): string {
-  const { buffer, position: first } = input;
-  const last = skipName(input, first);
-  const target = buffer[last] === 0 ? NO_TARGET : ((buffer[last] - POINTER) << 8) | buffer[last + 1];
-  if (last === first && target === NO_TARGET) return '.';
-  const endings = endingsAt(input);
-  const plain = plainLabelsText(buffer, first, last);
-  const labels = plain ?? labelsText(buffer, first, last);
-  let name = labels;
-  let size = last - first;
-  let isOdd = false;
-  if (target !== NO_TARGET) {
-    if (!endings) return input.fail('a compressed name can be read only as part of its message', 'encoding');
-    const { start } = endings;
-    const known = start + target < first ? endings.at(target) : undefined;
-    const ending = known ?? follow(buffer, start, target, first);
-    if (typeof ending === 'string') return input.fail(ending, 'encoding');
-    const text = textOf(ending);
-    name = name && text ? `${name}.${text}` : name || text || '.';
-    size += ending.size;
-    if (size >= LONGEST_NAME) input.fail(`the name is longer than ${LONGEST_NAME} bytes`, 'range');
-    isOdd = !known || !compresses;
-  }
-  if (endings && compresses) {
-    for (let at = first, from = 0; at < last; at += buffer[at] + 1) {
-      if (at > first) from = plain === undefined ? nextLabel(labels, from) : at - first;
-      const hash = hashOf(name, labels, from);
-      if (endings.like(name, from, hash)) isOdd = true;
-      else endings.add(name, from, hash, at, size - (at - first));
-    }
-  }
-  if (isOdd) input.keep({ name, literal: last - first, target } satisfies OddSpelling);
-  return name;
+  const name = nameAt(input.buffer, input.position, input.end, endingsAt(input), compresses);
+  // This fails if there is no name.
+  input.position = lastName.end;
+  if (lastName.odd) input.keep(takeOdd());
+  return name as string;
 }
 
 const wire = newWire();
@@ -217,15 +96,39 @@ function writeName(output: TypeOutput, given: unknown, compresses: boolean): voi
   else putPointer(output, target);
 }
 
-const nameType = (compresses: boolean) =>
-  defineType<string>({
-    name: 'name',
-    keeps: true,
-    read: (input) => readName(input, compresses),
-    write: (output, name) => writeName(output, name, compresses),
-    normalize: usualSpelling,
-    default: '.',
-  });
+/** A custom type, but generated code for a whole message reads it without the detour through an `input`. */
+class NameCodec extends CustomCodec {
+  constructor(private readonly compresses: boolean) {
+    super({
+      name: 'name',
+      keeps: true,
+      read: (input) => readName(input, compresses),
+      write: (output, name) => writeName(output, name, compresses),
+      normalize: (name) => usualSpelling(name as string),
+      default: '.',
+    });
+  }
+
+  keepOdd(record: object, key: string): void {
+    this.everKept = true;
+    keep(record, key, takeOdd());
+  }
+
+  override compileRead(body: ReadBody): Code {
+    if (!body.unit.isOnlyRoot(DnsHeader)) return super.compileRead(body);
+    body.align();
+    const name = body.hold(
+      js`${body.ref(nameAt)}(b, p, e, ${body.ref(endingsOfRoot)}(c), ${this.compresses})`,
+    );
+    const last = body.ref(lastName);
+    body.invalidIf(js`${name} === undefined`);
+    body.emit(js`p = ${last}.end;
+      if (${last}.odd !== undefined) ${body.ref(this)}.keepOdd(${body.record()}, ${body.keptKey(this)});`);
+    return name;
+  }
+}
+
+const nameType = (compresses: boolean) => scalarType<string>('name', () => new NameCodec(compresses));
 
 /** A domain name, without a final dot; the root is `'.'`. Inside a DNS message, writing compresses it. */
 export const dnsName = nameType(true);
