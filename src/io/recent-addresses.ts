@@ -1,43 +1,64 @@
+// Traffic repeats a few addresses, and comparing their bytes is much cheaper than spelling them again.
 import type { AddressFormat } from './addresses.js';
 
-const SLOT_BITS = 10;
+/** Gives the text of the address at an index. */
+export type AddressReader = (bytes: Uint8Array, at: number) => string;
+
+const SLOT_BITS = 11;
 const SLOTS = 2 ** SLOT_BITS;
-const TRIPLE = 3;
 
-const tripleAt = (bytes: Uint8Array, at: number): number =>
-  (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
+const wordAt = (bytes: Uint8Array, at: number): number =>
+  (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
 
-/** Traffic repeats a few addresses, and comparing their bytes is much cheaper than spelling them again. */
-export class RecentAddresses {
-  private readonly size: number;
-  /** For each slot an address in triples of bytes, of which the last may overlap the one before. */
-  private readonly keys: Int32Array;
-  private readonly keySize: number;
-  private readonly texts = new Array<string>(SLOTS).fill('');
+const slotOf = (mixed: number): number => Math.imul(mixed, 0x9e3779b1) >>> (32 - SLOT_BITS);
 
-  constructor(private readonly format: AddressFormat) {
-    this.size = format.size;
-    this.keySize = Math.ceil(format.size / TRIPLE);
-    this.keys = new Int32Array(SLOTS * this.keySize).fill(-1);
-  }
+/** Each common size has a function of its own, as a loop over the words costs more than the look-up. */
+function makeReader({ size, format }: AddressFormat): AddressReader {
+  const words = Math.ceil(size / 4);
+  // Every slot starts out with the address of all zeros.
+  const keys = new Int32Array(SLOTS * words);
+  const texts = new Array<string>(SLOTS).fill(format(new Uint8Array(size), 0));
 
-  textAt(bytes: Uint8Array, at: number): string {
-    const { keys, keySize } = this;
-    const head = tripleAt(bytes, at);
-    const tail = tripleAt(bytes, at + this.size - TRIPLE);
-    const slot = Math.imul(tail + (head << 7), 0x9e3779b1) >>> (32 - SLOT_BITS);
-    const key = slot * keySize;
-    let differs = (keys[key] ^ head) | (keys[key + keySize - 1] ^ tail);
-    for (let index = 1; index < keySize - 1; index++)
-      differs |= keys[key + index] ^ tripleAt(bytes, at + index * TRIPLE);
-    return differs === 0 ? this.texts[slot] : this.spell(bytes, at, slot);
-  }
-
-  private spell(bytes: Uint8Array, at: number, slot: number): string {
-    const { size, keys, keySize, texts } = this;
-    for (let index = 0; index < keySize; index++)
-      keys[slot * keySize + index] = tripleAt(bytes, at + Math.min(index * TRIPLE, size - TRIPLE));
-    texts[slot] = this.format.format(bytes, at);
+  function spell(bytes: Uint8Array, at: number, slot: number): string {
+    for (let word = 0; word < words; word++)
+      keys[slot * words + word] = wordAt(bytes, at + Math.min(word * 4, size - 4));
+    texts[slot] = format(bytes, at);
     return texts[slot];
   }
+
+  function ofFour(bytes: Uint8Array, at: number): string {
+    const word = wordAt(bytes, at);
+    const slot = slotOf(word);
+    return keys[slot] === word ? texts[slot] : spell(bytes, at, slot);
+  }
+
+  function ofSix(bytes: Uint8Array, at: number): string {
+    const head = wordAt(bytes, at);
+    const tail = (head << 16) | (bytes[at + 4] << 8) | bytes[at + 5];
+    const slot = slotOf(head ^ tail);
+    return keys[slot * 2] === head && keys[slot * 2 + 1] === tail ? texts[slot] : spell(bytes, at, slot);
+  }
+
+  function ofSixteen(bytes: Uint8Array, at: number): string {
+    const first = wordAt(bytes, at);
+    const second = wordAt(bytes, at + 4);
+    const third = wordAt(bytes, at + 8);
+    const fourth = wordAt(bytes, at + 12);
+    const slot = slotOf(first ^ (second << 3) ^ (third << 7) ^ fourth);
+    const key = slot * 4;
+    const differs =
+      (keys[key] ^ first) | (keys[key + 1] ^ second) | (keys[key + 2] ^ third) | (keys[key + 3] ^ fourth);
+    return differs === 0 ? texts[slot] : spell(bytes, at, slot);
+  }
+
+  return { 4: ofFour, 6: ofSix, 16: ofSixteen }[size] ?? format;
+}
+
+const readers = new Map<AddressFormat, AddressReader>();
+
+/** All fields of one format share it, since a reply has the addresses of its request in other places. */
+export function addressReader(format: AddressFormat): AddressReader {
+  const reader = readers.get(format) ?? makeReader(format);
+  readers.set(format, reader);
+  return reader;
 }

@@ -1,9 +1,11 @@
 // @ipv4Address() src!: string;
 
+import { inWholeBytes } from '../compile/shared.js';
 import { describe, Fault, wrongType } from '../errors/fault.js';
 import { type AddressFormat, IPV4, IPV6, MAC, OUI } from '../io/addresses.js';
 import { type Code, js, type Module } from '../io/code.js';
-import { RecentAddresses } from '../io/recent-addresses.js';
+import { type AddressReader, addressReader } from '../io/recent-addresses.js';
+import type { ReadBody } from '../read/body.js';
 import { scalarType } from './field-type.js';
 import { FixedCodec } from './fixed.js';
 import type { ScalarFactory } from './options.js';
@@ -11,15 +13,11 @@ import type { ScalarFactory } from './options.js';
 const scratch = new Uint8Array(16);
 
 export class AddressCodec extends FixedCodec<string> {
-  private readonly recent: RecentAddresses;
+  readonly get: AddressReader;
 
   constructor(private readonly format: AddressFormat) {
     super(format.name, format.size, false);
-    this.recent = new RecentAddresses(format);
-  }
-
-  get(bytes: Uint8Array, at: number): string {
-    return this.recent.textAt(bytes, at);
+    this.get = addressReader(format);
   }
 
   set(bytes: Uint8Array, at: number, _little: boolean, value: unknown): void {
@@ -39,6 +37,11 @@ export class AddressCodec extends FixedCodec<string> {
 
   usualSpelling(input: unknown): string | undefined {
     return this.holds(input) ? this.get(scratch, 0) : undefined;
+  }
+
+  override compileRead(body: ReadBody): Code {
+    inWholeBytes(body);
+    return body.hold(js`${body.ref(this.get)}(b, p + ${body.take(this.size)})`);
   }
 
   override compileAccept(module: Module, input: Code): Code {
