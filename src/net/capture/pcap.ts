@@ -11,6 +11,7 @@ import {
   USUAL_SNAP_LENGTH,
   u32At,
 } from './frame.js';
+import { BlockType } from './pcapng.js';
 
 /** The first four bytes, read as big-endian. */
 export enum PcapMagic {
@@ -83,11 +84,50 @@ export class PcapPiece implements Piece {
   }
 }
 
+/** The ordinary frames in a row from some place on, without the steps that each piece of any format takes. */
+export class PcapRun {
+  /** How many frames and bytes it has taken. */
+  count = 0;
+  size = 0;
+  private readonly view: DataView;
+  private readonly buffer: ArrayBufferLike;
+  private readonly start: number;
+  private readonly length: number;
+
+  constructor(
+    private readonly format: PcapFormat,
+    bytes: Uint8Array,
+    private readonly largest: number,
+  ) {
+    this.buffer = bytes.buffer;
+    this.start = bytes.byteOffset;
+    this.length = bytes.length;
+    this.view = new DataView(this.buffer, this.start, this.length);
+  }
+
+  /** Gives nothing at a frame that is cut or too large, or that may be the header of another file. */
+  next(): Frame | undefined {
+    const { view, format, size: at } = this;
+    const { little } = format;
+    if (at + RECORD_HEADER_SIZE > this.length) return undefined;
+    const seconds = view.getUint32(at, little);
+    const length = view.getUint32(at + CAPTURED_LENGTH_OFFSET, little);
+    const originalLength = view.getUint32(at + ORIGINAL_LENGTH_OFFSET, little);
+    const size = RECORD_HEADER_SIZE + length;
+    if (at + size > this.length || size > this.largest) return undefined;
+    if (originalLength === 0 || seconds === BlockType.Section) return undefined;
+    this.size = at + size;
+    this.count++;
+    const data = new Uint8Array(this.buffer, this.start + at + RECORD_HEADER_SIZE, length);
+    return format.frameOf(seconds, view.getUint32(at + FRACTION_OFFSET, little), originalLength, data);
+  }
+}
+
 export class PcapFormat implements CaptureFormat {
   pieceName = 'the file header';
   headSize = HEADER_SIZE;
   private linkType: number | undefined = undefined;
-  private little = false;
+  little = false;
   private fcsLength: number | undefined = undefined;
   private nsPerTick = 1000;
   private clock: Clock | undefined = undefined;
@@ -100,14 +140,20 @@ export class PcapFormat implements CaptureFormat {
   }
 
   read(input: Uint8Array, start: number, end: number): Piece {
-    const { linkType, little, fcsLength } = this;
-    if (linkType === undefined) return this.readHeader(input.subarray(start, end));
-    const fraction = u32At(input, start + FRACTION_OFFSET, little);
-    const time = timeOf(u32At(input, start, little), fraction, this.nsPerTick);
-    const originalLength = u32At(input, start + ORIGINAL_LENGTH_OFFSET, little);
-    const data = input.subarray(start + RECORD_HEADER_SIZE, end);
-    const frame = new Frame(time, linkType, originalLength, data, this.limits, fcsLength);
+    const { little } = this;
+    if (this.linkType === undefined) return this.readHeader(input.subarray(start, end));
+    const frame = this.frameOf(
+      u32At(input, start, little),
+      u32At(input, start + FRACTION_OFFSET, little),
+      u32At(input, start + ORIGINAL_LENGTH_OFFSET, little),
+      input.subarray(start + RECORD_HEADER_SIZE, end),
+    );
     return new PcapPiece(frame, this.clock, little ? PcapRecord : BigPcapRecord);
+  }
+
+  frameOf(seconds: number, ticks: number, originalLength: number, data: Uint8Array): Frame {
+    const time = timeOf(seconds, ticks, this.nsPerTick);
+    return new Frame(time, this.linkType as number, originalLength, data, this.limits, this.fcsLength);
   }
 
   private readHeader(bytes: Uint8Array): Piece {

@@ -8,7 +8,7 @@ import { viewOf } from '../packet/layer.js';
 import { type PacketLimits, recordLimits } from '../packet/limits.js';
 import { adviceFor, isFileHeader } from './formats.js';
 import { type CaptureFormat, type Frame, type Piece, u32At } from './frame.js';
-import { PcapFormat, PcapMagic } from './pcap.js';
+import { PcapFormat, PcapMagic, PcapRun } from './pcap.js';
 import { BlockType, PcapngFormat } from './pcapng.js';
 
 /** The options of `readCapture` and `parseCapture`. */
@@ -20,8 +20,6 @@ export interface ReadCaptureOptions {
 const OPTIONS_EXAMPLE = '{ limits: { layers: 8 } }';
 const MAGIC_SIZE = 4;
 const COPY_SIZE = 2 ** 14;
-
-const frameOf = (piece: Piece): Frame | undefined => piece.frame;
 
 export class CaptureDecoder {
   private format: CaptureFormat | undefined = undefined;
@@ -45,16 +43,31 @@ export class CaptureDecoder {
   }
 
   /** The pieces that a chunk finishes. They share a copy of it, so the chunk may then be reused. */
-  push(chunk: BytesLike): Generator<Piece, void> {
-    return this.cut(chunk, (piece) => piece);
+  *push(chunk: BytesLike): Generator<Piece, void> {
+    for (const copy of this.copiesOf(chunk)) {
+      const start = this.offset;
+      for (let size = this.wholeAt(copy, 0); size > 0; size = this.wholeAt(copy, this.offset - start))
+        yield this.read(copy, this.offset - start, size);
+    }
   }
 
   /** As `push`, for the frames alone. */
   framesIn(chunk: BytesLike): Generator<Frame, void> {
-    return this.cut(chunk, frameOf);
+    return this.framesAmong(this.copiesOf(chunk));
   }
 
-  private *cut<Item>(chunk: BytesLike, pick: (piece: Piece) => Item | undefined): Generator<Item, void> {
+  /** The frames of a whole file, as views of it. */
+  framesOf(input: Uint8Array): Generator<Frame, void> {
+    return this.framesAmong(this.whole(input));
+  }
+
+  private *whole(input: Uint8Array): Generator<Uint8Array, void> {
+    yield input;
+    this.checkEnd(input, this.offset, input.length);
+  }
+
+  /** Each copy starts with a whole piece, and the next one starts where reading has stopped in it. */
+  private *copiesOf(chunk: BytesLike): Generator<Uint8Array, void> {
     const input = viewOf(chunk);
     let at = 0;
     while (this.heldSize > 0) {
@@ -62,39 +75,38 @@ export class CaptureDecoder {
       if (missing > 0 && at === input.length) return;
       if (missing > 0) at += this.hold(input.subarray(at, at + missing));
       else {
-        const bytes = this.held.slice(0, this.heldSize);
+        const copy = this.held.slice(0, this.heldSize);
         this.heldSize = 0;
-        const item = pick(this.read(bytes, 0, bytes.length));
-        if (item) yield item;
+        yield copy;
       }
     }
-    // One copy serves many pieces, but not so many that a frame which is kept holds on to much.
-    let copy = new Uint8Array(0);
-    let copyStart = at;
     for (let size = this.wholeAt(input, at); size > 0; size = this.wholeAt(input, at)) {
-      if (at + size > copyStart + copy.length) {
-        copy = input.slice(at, at + Math.max(size, COPY_SIZE));
-        copyStart = at;
-      }
-      const item = pick(this.read(copy, at - copyStart, size));
-      at += size;
-      if (item) yield item;
+      const start = this.offset;
+      // One copy serves many pieces, but not so many that a frame which is kept holds on to much.
+      yield input.slice(at, at + Math.max(size, COPY_SIZE));
+      at += this.offset - start;
     }
     this.hold(input.subarray(at));
+  }
+
+  private *framesAmong(parts: Iterable<Uint8Array>): Generator<Frame, void> {
+    for (const part of parts) {
+      const start = this.offset;
+      for (let size = this.wholeAt(part, 0); size > 0; size = this.wholeAt(part, this.offset - start)) {
+        const first = this.read(part, this.offset - start, size).frame;
+        if (first) yield first;
+        if (!(this.format instanceof PcapFormat)) continue;
+        const run = new PcapRun(this.format, part.subarray(this.offset - start), this.largest);
+        for (let frame = run.next(); frame !== undefined; frame = run.next()) yield frame;
+        this.offset += run.size;
+        this.frames += run.count;
+      }
+    }
   }
 
   /** Throws unless the file ended between two pieces. */
   end(): void {
     this.checkEnd(this.held, 0, this.heldSize);
-  }
-
-  /** The frames of a whole file, as views of it. */
-  *framesOf(input: Uint8Array): Generator<Frame, void> {
-    for (let size = this.wholeAt(input, 0); size > 0; size = this.wholeAt(input, this.offset)) {
-      const { frame } = this.read(input, this.offset, size);
-      if (frame) yield frame;
-    }
-    this.checkEnd(input, this.offset, input.length);
   }
 
   /** The size of the next piece if all of it is there, and else 0. */
