@@ -42,18 +42,22 @@ export class ValueFormats {
   /** For a `choice` on `caseOf`. */
   readonly cases: Record<number, TypeLike>;
   private readonly formats: Map<number, ValueFormat>;
+  /** The same for the numbers of one byte, which are found faster so. */
+  private readonly small: (ValueFormat | undefined)[];
   private readonly holders = new Map<number, ReturnType<typeof holderOf>>();
 
   constructor(formats: Record<number, ValueFormat>) {
     this.formats = new Map(Object.entries(formats).map(([type, format]) => [Number(type), format]));
-    this.cases = Object.fromEntries([...this.formats].map(([number, { type }]) => [number, type]));
+    this.small = Array.from({ length: 256 }, (_, type) => formats[type]);
+    this.cases = Object.fromEntries(Object.entries(formats).map(([number, { type }]) => [number, type]));
   }
 
   /** While reading there is no value yet, and the size decides; in JSON, bytes are hex. */
   caseOf(type: number, size: number, value: unknown): number {
     if (value instanceof Uint8Array) return AS_BYTES;
-    const undecided = value === undefined || (typeof value === 'string' && value.length === size * 2);
-    return undecided && !this.formats.get(type)?.fits(size) ? AS_BYTES : type;
+    if (value !== undefined && (typeof value !== 'string' || value.length !== size * 2)) return type;
+    const format = type === (type & 0xff) ? this.small[type] : this.formats.get(type);
+    return format?.fits(size) ? type : AS_BYTES;
   }
 
   /** Gives bytes the form that reading would give them, and a lone item its list. */

@@ -65,7 +65,14 @@ class WireTextCodec extends StringCodec {
 
   override textEnd(bytes: Uint8Array, start: number, end: number): number {
     let trimmed = end;
-    if (this.filling) while (trimmed > start && bytes[trimmed - 1] === 0) trimmed--;
+    if (!this.filling) return end;
+    // Such a field is mostly empty, and a step for each byte takes twice as long.
+    while (
+      trimmed - 4 >= start &&
+      (bytes[trimmed - 1] | bytes[trimmed - 2] | bytes[trimmed - 3] | bytes[trimmed - 4]) === 0
+    )
+      trimmed -= 4;
+    while (trimmed > start && bytes[trimmed - 1] === 0) trimmed--;
     return trimmed;
   }
 
