@@ -130,7 +130,22 @@ export function readerFor(
   });
 }
 
-function recordCode(body: ReadBody, outermost: boolean): Code {
+/**
+ * An outermost record's statements, for a function with the same variables that goes on after them.
+ * They leave it in `value`, and do nothing if it is not theirs to judge.
+ */
+export function inlineReader(unit: Unit, layout: Layout): Code | undefined {
+  const body = new ReadBody(unit, layout, false, false, (...args) => readerFor(unit, ...args));
+  const code = orElse(
+    () => recordCode(body, true, js`value =`),
+    () => js``,
+  );
+  return code.text === '' || layout.variants || unit.wantsCursor || unit.needsReader
+    ? undefined
+    : unit.guarded(js`plain: { ${code} }`);
+}
+
+function recordCode(body: ReadBody, outermost: boolean, give = js`return`): Code {
   const { layout } = body;
   const marks = new Marks(body, layout);
   if (layout.keepsSource) throw NO_TEMPLATE;
@@ -148,7 +163,7 @@ function recordCode(body: ReadBody, outermost: boolean): Code {
   for (const checksum of layout.checksums) verifyChecksum(body, marks, checksum);
   body.leave();
   if (outermost || measureLayout(layout).fixed === undefined) body.emit(js`end = p;`);
-  body.emit(js`return ${body.record()};`);
+  body.emit(js`${give} ${body.record()};`);
   return body.code;
 }
 

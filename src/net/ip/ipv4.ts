@@ -123,16 +123,17 @@ export class Ipv4 extends Struct {
 }
 
 /** Which part of a fragmented packet a header with these fields belongs to. */
-export function fragmentOf(header: { mf: boolean; fragmentOffset: number }): 'first' | 'later' | undefined {
-  if (header.fragmentOffset > 0) return 'later';
-  return header.mf ? 'first' : undefined;
+export function fragmentOf(offset: number, more: boolean): 'first' | 'later' | undefined {
+  if (offset > 0) return 'later';
+  return more ? 'first' : undefined;
 }
 
 describeProtocol(Ipv4, {
   inPlace: Ipv4,
-  summary: (ip) => `${ip.src} > ${ip.dst}${fragmentOf(ip) ? ` fragment at ${ip.fragmentOffset * 8}` : ''}`,
+  summary: (ip) =>
+    `${ip.src} > ${ip.dst}${fragmentOf(ip.fragmentOffset, ip.mf) ? ` fragment at ${ip.fragmentOffset * 8}` : ''}`,
   size: ({ length }) => length,
-  fragment: fragmentOf,
+  fragment: ({ fragmentOffset, mf }) => fragmentOf(fragmentOffset, mf),
   headerChecksum: true,
   internetSum: (bytes) => internetChecksum(bytes.subarray(0, (bytes[0] & 15) * 4)),
   names: { field: 'protocol', numbers: IpProtocol },

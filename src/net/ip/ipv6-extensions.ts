@@ -250,7 +250,7 @@ describeProtocol(Ipv6Routing, {
 describeProtocol(Ipv6Fragment, {
   namesLike,
   summary: ({ fragmentOffset }) => `at ${fragmentOffset * 8}`,
-  fragment: fragmentOf,
+  fragment: ({ fragmentOffset, mf }) => fragmentOf(fragmentOffset, mf),
   oneWay: ({ fragmentOffset }) => fragmentOffset === 0,
 });
 describeProtocol(Ah, { namesLike, settle: padIcv });

@@ -1,5 +1,10 @@
 // TCP: RFC 9293, section 3.1, with the options of RFC 2018 and RFC 7323.
-import { array, bits, defineType, type Enum, flag, from, Struct, u8, u16, u32 } from '../../index.js';
+import { array, bits, type Enum, flag, from, Struct, u8, u16, u32 } from '../../index.js';
+import { allZero, copyOf, viewOf } from '../../io/bytes.js';
+import { type Code, js } from '../../io/code.js';
+import type { ReadBody } from '../../read/body.js';
+import { CustomCodec } from '../../types/custom.js';
+import { scalarType } from '../../types/field-type.js';
 import { asOptions, list, type OptionList, one, optionValue } from '../option-values.js';
 import { checkFits, type Payload, payload, sizeOf, trailer } from '../packet/layer.js';
 import { describeProtocol } from '../packet/protocols.js';
@@ -50,16 +55,29 @@ const VALUES = {
 type TcpOptionValue = number | TcpSackBlock[] | TcpTimestamps | Uint8Array;
 
 /** Zeros after the end are further `End` options, as Wireshark lists them. Anything else there is no option. */
-const strayBytes = defineType<Uint8Array>({
-  name: 'bytes',
-  keeps: true,
-  read(input) {
-    const { buffer, position, end } = input;
-    return input.bytes(buffer.subarray(position, end).some(Boolean) ? end - position : 0);
-  },
-  write: (output, value) => output.bytes(value),
-  default: () => new Uint8Array(0),
-});
+const straySize = (bytes: Uint8Array, start: number, end: number): number =>
+  allZero(bytes, start, end) ? 0 : end - start;
+
+/** A custom type with a template, which spares every header the reader that such types need. */
+class StrayBytes extends CustomCodec {
+  constructor() {
+    super({
+      name: 'bytes',
+      keeps: true,
+      read: (input) => input.bytes(straySize(input.buffer, input.position, input.end)),
+      write: (output, value) => output.bytes(value as Uint8Array),
+      default: () => new Uint8Array(0),
+    });
+  }
+
+  override compileRead(body: ReadBody): Code {
+    body.align();
+    const take = js`(c.copy ? ${body.ref(copyOf)} : ${body.ref(viewOf)})`;
+    return body.hold(js`${take}(b, p, p += ${body.ref(straySize)}(b, p, e))`);
+  }
+}
+
+const strayBytes = scalarType<Uint8Array>('bytes', () => new StrayBytes());
 
 const hasValue = ({ type }: { type: number }): boolean => type > TcpOptionType.Nop;
 

@@ -44,6 +44,7 @@ export function linkFirst(linkType: number, first: LayerClass): void {
 const OLD_RAW = [12, 14];
 
 export function firstLayerOf(linkType: number, frame: Uint8Array): LayerClass | undefined {
+  if (linkType === LinkType.Ethernet) return Ethernet;
   const type = FIRST_LAYERS.get(linkType);
   if (type || (linkType !== LinkType.Raw && !OLD_RAW.includes(linkType))) return type;
   return frame[0] >> 4 === 6 ? Ipv6 : Ipv4;

@@ -1,4 +1,5 @@
 // The types of what a header carries: its payload, and what the next layer leaves of that.
+import { Unit } from '../../compile/unit.js';
 import { type Code, js } from '../../io/code.js';
 import type { ReadBody } from '../../read/body.js';
 import { BytesCodec } from '../../types/bytes.js';
@@ -7,14 +8,16 @@ import { scalarType } from '../../types/field-type.js';
 import type { WriteBody } from '../../write/body.js';
 import type { Writer } from '../../write/writer.js';
 
-/** As `rest`. Where it is itself the read's context, generated code only notes where it lies, which spares a view. */
-export class Carried extends BytesCodec {
-  start = 0;
-  end = 0;
+/** Code that only notes in `from` and `to` where its outermost record's payload lies, which spares a view. */
+export class InPlaceUnit extends Unit {}
 
+/** As `rest`. */
+export class Carried extends BytesCodec {
   protected override compileTake(body: ReadBody, end: Code): Code {
-    const self = body.ref(this);
-    return js`c.context === ${self} ? void (${self}.start = p, ${self}.end = ${end}) : ${super.compileTake(body, end)}`;
+    const { unit, layout } = body;
+    return unit instanceof InPlaceUnit && layout === unit.root
+      ? js`void (from = p, to = ${end})`
+      : super.compileTake(body, end);
   }
 }
 

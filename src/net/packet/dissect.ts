@@ -12,12 +12,13 @@ import { pinAsRead } from '../../notes/notes.js';
 import { last, type ReadPlan, readAt, readCompiled, readPlan } from '../../read/parse.js';
 import { Failures } from './failures.js';
 import { holdChecksums, holdLength, markLayers } from './held.js';
-import { type Progress, renewLane, WHOLE } from './lane.js';
+import { laneOf, WHOLE } from './lane.js';
 import { classOf, type Layer, Raw } from './layer.js';
 import { MOST_DISSECTED_LAYERS, type PacketLimits, recordLimits, tooManyLayers } from './limits.js';
-import { type Binding, candidatesFor, matches, NO_BINDINGS, type Protocol, protocolOf } from './protocols.js';
-import { layersFrom, type Seen, type SeenLayer } from './seen.js';
+import { type Binding, candidatesFor, matches, type Protocol, protocolOf } from './protocols.js';
+import { layersFrom, type SeenLayer } from './seen.js';
 import { noteMisnamed } from './stack.js';
+import { type Lane, markLater, type Trail, taken } from './trail.js';
 
 /** What follows from a packet's limits. */
 interface Rules {
@@ -60,16 +61,26 @@ function explain(
   return result.error;
 }
 
-export class Dissection implements Progress {
+/** Tries the first layer's lane, and tells whether that has left nothing to do. */
+export function dissectOrdinary(trail: Trail, frame: Uint8Array, { lane }: Protocol): boolean {
+  if (lane === undefined || !engine.compile) return false;
+  const first = lane(trail, frame, 0, frame.length, undefined, MOST_DISSECTED_LAYERS - 1, false);
+  if (first === undefined || first === null) return false;
+  trail.first = first;
+  return trail.stop === undefined && trail.marked === undefined && taken.size === frame.length;
+}
+
+/** The general way. It fills in a trail, or goes on where `dissectOrdinary` has left that. */
+export class Dissection {
   failures: Failures | undefined = undefined;
-  bounded = false;
-  size = 0;
-  count = 0;
-  declined: Protocol | undefined = undefined;
-  private candidates: readonly Binding[] | undefined = undefined;
-  private payload: Uint8Array | undefined = undefined;
-  private first: SeenLayer | undefined = undefined;
-  private last: SeenLayer | undefined = undefined;
+  /** Whether a length further out has shown that the bytes at hand are all there. */
+  private bounded = false;
+  /** How many bytes the layer has taken that `read` has just given. */
+  private size = 0;
+  private count = 0;
+  private declined: Lane | undefined = undefined;
+  /** The last layer so far, if another may follow it. */
+  private open: SeenLayer | undefined = undefined;
   /** Whether the end of the bytes at hand is known to be missing. */
   private partial = false;
   private quoted = false;
@@ -78,12 +89,11 @@ export class Dissection implements Progress {
   private end = 0;
   /** The layers that state more bytes than there are, with how many there are. */
   private short: [layer: Layer, size: number][] | undefined = undefined;
-  /** The layers that need a mark, with how many bytes they were read from. */
-  private marked: Map<Layer, number> | undefined = undefined;
-  readonly rules: Rules;
+  private readonly rules: Rules;
 
   /** `cut` says that the frame was longer on the wire. */
   constructor(
+    private readonly trail: Trail,
     private readonly frame: Uint8Array,
     private readonly cut: boolean,
     limits: PacketLimits | undefined,
@@ -92,27 +102,38 @@ export class Dissection implements Progress {
     this.rules = limits === undefined ? USUAL_RULES : rulesFor(limits);
   }
 
-  /** Gives the outermost record. Not in the constructor, which V8 then inlines. */
-  run(first: StructClass): Struct {
-    const { frame } = this;
-    const layer =
-      this.rules.mostLayers < 1
-        ? this.refuseMore('Packet', '', frame)
-        : this.read(protocolOf(first), frame, undefined);
-    const root = layer === undefined ? Raw.parse(frame) : this.withLeftover(layer, frame);
-    while (this.candidates !== NO_BINDINGS && this.readNext() !== undefined);
-    if (this.short) for (const [header, size] of this.short) holdLength(header, size, this.payload);
-    if (this.marked) markLayers(layersFrom(this.first), this.marked);
+  /** Gives the outermost record. */
+  run(first: Protocol): Struct {
+    const { frame, trail } = this;
+    if (trail.first !== undefined) this.takeOver();
+    else if (this.rules.mostLayers < 1) this.refuseMore('Packet', '', frame);
+    else this.read(first, frame, undefined);
+    const root = trail.first === undefined ? Raw.parse(frame) : this.withLeftover(trail.first.layer, frame);
+    while (this.open !== undefined && this.readNext(this.open));
+    if (this.short) for (const [header, size] of this.short) holdLength(header, size, trail.data);
+    if (trail.marked) markLayers(layersFrom(trail.first), trail.marked);
+    trail.marked = undefined;
     return root;
   }
 
-  seen(): Seen {
-    const { first, last, payload } = this;
-    const namer = last?.protocol.namer;
-    return { first, data: payload, number: namer && last?.layer[namer] };
+  /** Goes on from where lanes have left off. */
+  private takeOver(): void {
+    const { stop } = this.trail;
+    this.trail.stop = this.open = undefined;
+    this.size = taken.size;
+    if (stop === undefined) return;
+    this.stopAt(stop.last, stop.bytes, stop.end);
+    this.count = this.rules.mostChained - stop.room;
+    this.bounded = stop.isBounded;
+    this.declined = stop.declined;
   }
 
-  /** The bindings that may follow a layer which its lane has declined. */
+  private stopAt(last: SeenLayer, bytes: Uint8Array, end: number): void {
+    if (bytes.length > 0) this.bytes = bytes;
+    this.end = end;
+    this.open = last;
+  }
+
   private candidatesAfter(lower: Layer, protocol: Protocol): readonly Binding[] {
     const { fragment, quotes, opaque } = protocol.traits;
     const part = fragment?.(lower);
@@ -125,25 +146,28 @@ export class Dissection implements Progress {
     return candidatesFor(protocol, lower);
   }
 
-  private readNext(): Layer | undefined {
-    const { payload } = this;
-    if (!payload || !this.last) return undefined;
-    const { layer: lower, protocol } = this.last;
-    const size = (this.candidates ? undefined : protocol.traits.extent?.(lower)) ?? payload.length;
-    const candidates = this.candidates ?? this.candidatesAfter(lower, protocol);
+  /** Tells whether it has found a layer. */
+  private readNext(last: SeenLayer): boolean {
+    const { data: payload } = this.trail;
+    if (payload === undefined) return false;
+    const { layer: lower, protocol } = last;
+    const size = protocol.traits.extent?.(lower) ?? payload.length;
+    const candidates = this.candidatesAfter(lower, protocol);
     for (let index = 0; index < candidates.length; index++) {
       const binding = candidates[index];
       if (binding.fields.length > 1 && !matches(binding, lower)) continue;
       if (binding.byPort && payload.length === 0 && !this.partial) continue;
       if (binding.accepts && !binding.accepts(payload, lower)) continue;
-      if (this.count >= this.rules.mostLayers)
-        return this.refuseMore(`${classOf(lower).name}.${protocol.carrier}`, protocol.carrier, payload);
+      if (this.count >= this.rules.mostLayers) {
+        this.refuseMore(`${classOf(lower).name}.${protocol.carrier}`, protocol.carrier, payload);
+        return false;
+      }
       if (size > payload.length) this.partial = true;
       binding.protocol ??= protocolOf(binding.upper);
       const upper = this.read(
         binding.protocol,
         size < payload.length ? payload.subarray(0, size) : payload,
-        lower,
+        last,
       );
       if (!upper) continue;
       // A port that two protocols claim is no error as long as one of them is right.
@@ -151,43 +175,31 @@ export class Dissection implements Progress {
       if (binding.suits) noteMisnamed(binding, upper);
       if (binding.holds && size > payload.length) pinAsRead(lower, protocol.namer as string);
       this.attach(lower, protocol, upper, payload);
-      return upper;
+      return true;
     }
-    return undefined;
+    return false;
   }
 
-  private read(protocol: Protocol, bytes: Uint8Array, lower: Layer | undefined): Layer | undefined {
-    const { last: before, declined } = this;
-    const isPlain = !this.partial && this.rules.whole === WHOLE && engine.compile && declined !== protocol;
-    this.declined = undefined;
-    const { lane } = protocol;
-    let seen = isPlain && lane !== undefined ? lane(this, bytes, 0, bytes.length, lower) : undefined;
-    if (seen === undefined) seen = this.readAny(protocol, bytes, lower);
+  private read(protocol: Protocol, bytes: Uint8Array, before: SeenLayer | undefined): Layer | undefined {
+    const lower = before?.layer;
+    const seen = this.readByLane(protocol, bytes, lower) ?? this.readAny(protocol, bytes, lower);
     if (seen === undefined) return undefined;
-    if (before === undefined) this.first = seen;
+    if (before === undefined) this.trail.first = seen;
     else before.next = seen;
     return seen.layer;
   }
 
-  markLater(layer: Layer, size: number): void {
-    this.marked ??= new Map();
-    this.marked.set(layer, size);
-  }
-
-  stopAt(
-    layer: Layer,
-    protocol: Protocol,
-    bytes: Uint8Array,
-    end: number,
-    payload: Uint8Array | undefined,
-    candidates: readonly Binding[] | undefined,
-  ): SeenLayer {
-    if (bytes.length > 0) this.bytes = bytes;
-    this.end = end;
-    this.payload = payload;
-    this.candidates = candidates;
-    this.last = { layer, protocol, next: undefined };
-    return this.last;
+  private readByLane(protocol: Protocol, bytes: Uint8Array, lower: Layer | undefined): SeenLayer | undefined {
+    const { declined, rules } = this;
+    this.declined = undefined;
+    if (this.partial || rules.whole !== WHOLE || !engine.compile) return undefined;
+    const lane = laneOf(protocol);
+    if (lane === undefined || lane === declined) return undefined;
+    const room = rules.mostChained - this.count - 1;
+    const seen = lane(this.trail, bytes, 0, bytes.length, lower, room, this.bounded);
+    if (!seen) return undefined;
+    this.takeOver();
+    return seen;
   }
 
   private parse({ layout }: Protocol, bytes: Uint8Array, plan: ReadPlan): Layer | undefined {
@@ -203,7 +215,6 @@ export class Dissection implements Progress {
 
   private readAny(declared: Protocol, bytes: Uint8Array, lower: Layer | undefined): SeenLayer | undefined {
     const { type, traits, hasPayload, hasTrailer } = declared;
-    renewLane(declared);
     // Only a payload may fall short of a length. A user's carrier does not say what its lengths cover.
     const clips = traits.size ? this.partial || !this.bounded : this.partial && hasPayload && !hasTrailer;
     const layer = this.parse(declared, bytes, clips ? this.rules.clipped : this.rules.whole);
@@ -225,21 +236,18 @@ export class Dissection implements Progress {
         layer,
         protocol,
         end < bytes.length ? bytes.subarray(0, end) : bytes,
-        layersFrom(this.first),
+        layersFrom(this.trail.first),
       );
-    if (traits.needsMark?.(layer)) this.markLater(layer, end);
+    if (traits.needsMark?.(layer)) markLater(this.trail, layer, end);
     const payload = protocol.hasPayload ? (layer.payload ?? layer[protocol.carrier]) : undefined;
     if (lower) protocol.linker.link(layer, lower);
     this.count++;
     this.size = end;
-    return this.stopAt(
-      layer,
-      protocol,
-      bytes,
-      end,
-      payload instanceof Uint8Array ? payload : undefined,
-      undefined,
-    );
+    this.trail.data = payload instanceof Uint8Array ? payload : undefined;
+    this.trail.number = protocol.namer && layer[protocol.namer];
+    const seen = { layer, protocol, next: undefined };
+    this.stopAt(seen, bytes, end);
+    return seen;
   }
 
   /** Where some bytes lie in the frame; -1 for ones that a layer has decoded. */
@@ -259,11 +267,10 @@ export class Dissection implements Progress {
     return undefined;
   }
 
-  private refuseMore(place: string, path: string, bytes: Uint8Array): undefined {
+  private refuseMore(place: string, path: string, bytes: Uint8Array): void {
     const offset = Math.max(0, this.offsetOf(bytes));
     const message = `${place} at offset ${offset}: ${tooManyLayers(this.rules.mostLayers)}`;
     this.failures = new Failures(() => new ParseError(message, { code: 'too-deep', path, offset }));
-    return undefined;
   }
 
   private attach(lower: Layer, { hasTrailer, carrier }: Protocol, upper: Layer, bytes: Uint8Array): void {

@@ -1,145 +1,148 @@
 // Code that meets every protocol in turn runs several times slower than code that meets one. So each gets a generated
 // function of its own for the ordinary case, which calls the next one's. What they decline is read in the general way.
 import { viewOf } from '../../io/bytes.js';
-import { asIndex, type Code, join, js, Module } from '../../io/code.js';
+import { asIndex, type Code, join, js, Module, mayGenerate } from '../../io/code.js';
 import { coreOf } from '../../layout/codec.js';
 import { reachableLayouts } from '../../layout/reachable.js';
 import { readPlan } from '../../read/parse.js';
-import { type CompiledReader, compiledReader, last } from '../../read/root-code.js';
-import { Carried } from './carried.js';
-import type { Layer } from './layer.js';
-import { type Binding, NO_BINDINGS, type Protocol } from './protocols.js';
-import type { SeenLayer } from './seen.js';
-
-/** What a lane needs of the dissection. */
-export interface Progress {
-  /** Whether a length further out has shown that the bytes at hand are all there. */
-  bounded: boolean;
-  /** How many bytes the layer has taken that a lane has just returned. */
-  size: number;
-  /** How many layers there are, and up to how many one lane may call another. */
-  count: number;
-  readonly rules: { readonly mostChained: number };
-  /** The protocol whose lane has declined what follows the last layer. */
-  declined: Protocol | undefined;
-  markLater(layer: Layer, size: number): void;
-  /** Takes the last layer so far, which ends at `end` in `bytes`, and the bindings that may follow it. */
-  stopAt(
-    layer: Layer,
-    protocol: Protocol,
-    bytes: Uint8Array,
-    end: number,
-    payload: Uint8Array | undefined,
-    candidates: readonly Binding[] | undefined,
-  ): SeenLayer;
-}
-
-/** Reads an ordinary layer and those like it that follow, and links it to `lower` if that is given. */
-export type Lane = (
-  progress: Progress,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  lower: Layer | undefined,
-) => SeenLayer | undefined;
+import { inlineReader } from '../../read/record-code.js';
+import { compiledReader, last } from '../../read/root-code.js';
+import { Carried, InPlaceUnit } from './carried.js';
+import { type Binding, type Protocol, protocolOf } from './protocols.js';
+import { noteMisnamed } from './stack.js';
+import { type Lane, markLater, taken } from './trail.js';
 
 export const WHOLE = readPlan({ verify: false });
 
-/** The one binding of a list, if it follows without any further question. */
-function sureOne([binding, other]: readonly Binding[]): Binding | undefined {
-  return binding && !other && binding.fields.length <= 1 && !binding.accepts && !binding.suits
-    ? binding
-    : undefined;
+const { subarray } = Uint8Array.prototype;
+
+const laneAfter = ({ upper }: Binding): Lane | undefined => laneOf(protocolOf(upper));
+
+/** A test of whether a binding is a candidate for the payload, which `view` gives. */
+function matchCode(module: Module, { fields, holds, byPort, accepts }: Binding, view: Code): Code {
+  const named = holds
+    ? [js`${module.ref(holds)}(layer)`]
+    : fields.map(
+        ([name, value]) => js`layer[${name}] === ${typeof value === 'number' ? value : module.ref(value)}`,
+      );
+  const others = [byPort ? js`from < to` : [], accepts ? js`${module.ref(accepts)}(${view}, layer)` : []];
+  return join([js`true`, ...named, ...others.flat()], js` && `);
 }
 
-/** Statements that leave in `sure` the binding to go on with, if there is one, and in `only` a sole list of candidates. */
-function candidatesCode(module: Module, protocol: Protocol): Code {
-  const always = protocol.unconditional.filter(({ holds }) => !holds);
-  const holding = protocol.unconditional.flatMap(({ holds }) =>
-    holds ? js`${module.ref(holds)}(layer)` : [],
-  );
-  const first = always.length > 0 ? always : NO_BINDINGS;
-  // Both ports of a datagram may name the same class.
-  const add = (found: readonly Binding[]): Code =>
-    js`if (only === ${module.ref(NO_BINDINGS)}) only = ${module.ref(found)}, sure = ${module.ref(sureOne(found))};
-      else {
-        only = undefined;
-        if (sure?.upper !== ${module.ref(sureOne(found)?.upper)}) sure = undefined;
-      }`;
-  const lookups = protocol.index.map(({ field, byValue }) => {
-    const cases = Array.from(byValue, ([value, found]) => {
-      const label = typeof value === 'number' ? value : module.ref(value);
-      return js`case ${label}: ${add(found)} break;`;
-    });
-    return js`switch (layer[${field}]) { ${join(cases, js` `)} }`;
+/**
+ * Statements that leave the best candidate in `binding`, and its lane in `next`. A lane that has been found stays
+ * in a variable of the module until `forget` runs.
+ */
+function candidateCode(module: Module, { bindings }: Protocol, view: Code): { find: Code; forget: Code } {
+  const lanes = bindings.map(() => module.name('v'));
+  const arms = bindings.map((binding, index) => {
+    const lane = lanes[index];
+    module.add(js`var ${lane};`);
+    return js`if (${matchCode(module, binding, view)}) {
+      binding = ${module.ref(binding)};
+      next = ${lane} !== undefined ? ${lane} : (${lane} = ${module.ref(laneAfter)}(binding));
+    }`;
   });
-  return js`let only = ${module.ref(first)}, sure = ${module.ref(sureOne(first))};
-    ${join(lookups, js` `)}
-    if (${join([js`false`, ...holding], js` || `)}) only = sure = undefined;`;
+  return {
+    find: join(arms, js` else `),
+    forget: js`${join([...lanes, js`undefined`], js` = `)};`,
+  };
 }
 
-/** The type of a payload that can be passed on by its place alone. A user's variant might look at it. */
-function carriedBy({ layout, carrier }: Protocol): Carried | undefined {
+/** Code that reads `layer` from `p` to `end`, and finds its payload in `carrying` between `from` and `to`. */
+interface Reading {
+  readonly module: Module;
+  readonly statements: Code;
+  /** An expression for the payload as bytes. */
+  readonly view: Code;
+  /** Whether the record may have a link already. To look for one that is not there is slow. */
+  readonly mayBeLinked: boolean;
+}
+
+/** With the record's own statements. A user's variant might look at the payload, which they leave out. */
+function readingInline({ type, layout, carrier, traits }: Protocol): Reading | undefined {
   const field = layout.byName.get(carrier);
-  const codec = field && coreOf(field.codec);
-  return codec instanceof Carried && !reachableLayouts(layout).some(({ variants }) => variants)
-    ? codec
-    : undefined;
+  if (traits.inPlace !== type || !field || !(coreOf(field.codec) instanceof Carried)) return undefined;
+  if (layout.needsCursor || reachableLayouts(layout).some(({ variants }) => variants)) return undefined;
+  const unit = new InPlaceUnit(layout, false, false);
+  const record = inlineReader(unit, layout);
+  if (!record) return undefined;
+  unit.add(js`var end = 0; const c = ${unit.ref(WHOLE)};`);
+  const statements = js`const start = p, outerEnd = e, room = ${WHOLE.limits.depth}, parent = 0;
+    let value, payload, from = 0, to = 0;
+    ${record}
+    if (value === undefined || ${unit.isOutdated}) return undefined;
+    const layer = value, carrying = b, stop = p;`;
+  const view = js`(payload !== undefined ? payload : (payload = layer[${carrier}] = ${unit.ref(subarray)}.call(b, from, to)))`;
+  return { module: unit, statements, view, mayBeLinked: false };
 }
 
-function generateLane(protocol: Protocol, reader: CompiledReader): Lane {
-  const { type, traits, linker, hasPayload, hasTrailer, carrier } = protocol;
+function readingByCall({ type, layout, carrier, traits, hasPayload }: Protocol): Reading | undefined {
+  const reader = compiledReader(layout);
+  if (!reader) return undefined;
   const module = new Module();
+  const isInPlace = traits.inPlace === type && !reader.hasCursor;
+  const statements = js`${isInPlace ? js`` : js`if (e - p < b.length) b = ${module.ref(viewOf)}(b, p, e), e -= p, p = 0;`}
+    const start = p, outerEnd = e, layer = ${module.ref(reader.read)}(b, p, ${module.ref(WHOLE)}, false, 0 - p, e);
+    if (layer === undefined || layer === null || layer.constructor !== ${module.ref(type)}) return undefined;
+    const stop = ${asIndex(js`${module.ref(last)}.end`)}, content = ${hasPayload ? js`layer[${carrier}]` : js`undefined`};
+    const carrying = content instanceof Uint8Array ? content : undefined;
+    const from = 0, to = carrying === undefined ? 0 : carrying.length;`;
+  return { module, statements, view: js`carrying`, mayBeLinked: reader.hasCursor };
+}
+
+function generateLane(protocol: Protocol): Lane | undefined {
+  const reading = readingInline(protocol) ?? readingByCall(protocol);
+  if (!reading) return undefined;
+  const { module, view } = reading;
+  const { traits, linker, hasTrailer, carrier, namer, bindings } = protocol;
   const ref = (value: unknown): Code => module.ref(value);
   const ask = (trait: unknown): Code => (trait ? js`${ref(trait)}(layer)` : js`undefined`);
   const isUnusual = join([traits.fragment, traits.quotes, traits.opaque].map(ask), js` || `);
-  const isInPlace = traits.inPlace === type && !reader.hasCursor;
-  const carried = isInPlace ? carriedBy(protocol) : undefined;
-  const plan = carried ? readPlan({ verify: false, context: carried }) : WHOLE;
   const sizeCheck = js`const size = ${ask(traits.size)};
-    if (!(size > 0 && size <= e - p)) return undefined;
-    progress.bounded = true;`;
-  // Only code with a stack may have linked a root, and to look for a link that is not there is slow.
-  const link = reader.hasCursor ? js`${ref(linker)}.link` : js`new ${ref(linker)}`;
-  const findPayload = carried
-    ? js`const carrying = b, from = ${ref(carried)}.start, to = ${ref(carried)}.end;`
-    : js`const content = ${hasPayload ? js`layer[${carrier}]` : js`undefined`};
-      const carrying = content instanceof Uint8Array ? content : undefined, from = 0, to = carrying?.length ?? 0;`;
-  const goOn = js`const next = sure === undefined ? undefined : sure.protocol;
-    if (next !== undefined && next.lane !== undefined && from < to && progress.count < progress.rules.mostChained) {
-      const upper = next.lane(progress, carrying, from, to, layer);
-      if (upper !== undefined) {
+    if (!(size > 0 && size <= outerEnd - start)) return undefined;
+    isBounded = true;`;
+  const link = reading.mayBeLinked ? js`${ref(linker)}.link` : js`new ${ref(linker)}`;
+  const { find, forget } = candidateCode(module, protocol, view);
+  const note = js`if (binding.suits !== undefined) ${ref(noteMisnamed)}(binding, upper.layer);`;
+  const goOn = js`if (next !== undefined && from < to && ahead > 0) {
+      const upper = next(trail, carrying, from, to, layer, ahead - 1, isBounded);
+      if (upper !== undefined && upper !== null) {
+        const rest = from + ${ref(taken)}.size;
         layer[${carrier}] = upper.layer;
-        if (from + progress.size < to) layer.trailer = ${ref(viewOf)}(carrying, from + progress.size, to);
-        progress.size = end - p;
+        if (rest < to) layer.trailer = ${ref(viewOf)}(carrying, rest, to);
+        ${bindings.some(({ suits }) => suits) ? note : js``}
+        ${ref(taken)}.size = stop - start;
         return { layer, protocol: ${ref(protocol)}, next: upper };
       }
-      progress.declined = next;
+      declined = next;
+      ${forget}
     }`;
-  return module.run(js`(progress, b, p, e, lower) => {
-    if (${!isInPlace} && e - p < b.length) b = ${ref(viewOf)}(b, p, e), e -= p, p = 0;
-    const layer = ${ref(reader.read)}(b, p, ${ref(plan)}, false, 0 - p, e);
-    if (layer === undefined || layer === null || layer.constructor !== ${ref(type)}) return undefined;
-    const end = ${asIndex(js`${ref(last)}.end`)};
+  return module.run(js`(trail, b, p, e, lower, ahead, isBounded) => {
+    ${reading.statements}
     if (${isUnusual} || ${ask(traits.extent)} !== undefined) return undefined;
     ${traits.size ? sizeCheck : js``}
     if (lower !== undefined) ${link}(layer, lower);
-    if (${ask(traits.needsMark)}) progress.markLater(layer, end - p);
-    progress.count++;
-    ${findPayload}
-    ${candidatesCode(module, protocol)}
+    if (${ask(traits.needsMark)}) ${ref(markLater)}(trail, layer, stop - start);
+    let binding, next, declined;
+    if (carrying !== undefined) { ${find} }
     ${hasTrailer ? goOn : js``}
-    const payload = ${carried ? js`layer[${carrier}] = ${ref(viewOf)}(b, from, to)` : js`carrying`};
-    progress.size = end - p;
-    return progress.stopAt(layer, ${ref(protocol)}, b, end, payload, only);
+    const last = { layer, protocol: ${ref(protocol)}, next: undefined };
+    trail.data = ${view};
+    trail.number = ${namer === undefined ? js`undefined` : js`layer[${namer}]`};
+    if (binding !== undefined) trail.stop = { last, bytes: b, end: stop, room: ahead, isBounded, declined };
+    ${ref(taken)}.size = stop - start;
+    return last;
   }`);
 }
 
-/** Makes a protocol's lane, or makes it again if its class's reader has changed. */
-export function renewLane(protocol: Protocol): void {
+/** A protocol's lane. It is made at the first call, and again once its class's generated code has been dropped. */
+export function laneOf(protocol: Protocol): Lane | undefined {
   const { layout, traits } = protocol;
-  const reader = layout.needsSpans || traits.whenCut ? undefined : compiledReader(layout);
-  if (reader === protocol.reader) return;
-  protocol.reader = reader;
-  protocol.lane = reader && generateLane(protocol, reader);
+  const code = layout.needsSpans || traits.whenCut || !mayGenerate() ? undefined : layout.code;
+  if (code !== protocol.code) {
+    protocol.code = code;
+    protocol.lane = code && generateLane(protocol);
+  }
+  return protocol.lane;
 }

@@ -7,7 +7,6 @@ import {
   ParseError,
   type Path,
   Struct,
-  type StructClass,
   type WriteOptions,
 } from '../../index.js';
 import { NODE_INSPECT } from '../../inspect/node.js';
@@ -15,7 +14,7 @@ import { parsedJSON, refuseText } from '../../io/arguments.js';
 import { printable } from '../../io/printable.js';
 import { firstLayerOf, LinkType } from '../link/link-types.js';
 import { cloned, recomputed, writing } from './deep.js';
-import { Dissection } from './dissect.js';
+import { Dissection, dissectOrdinary } from './dissect.js';
 import { Edit } from './edit.js';
 import { Failures } from './failures.js';
 import { type FromJSONOptions, type PacketJSON, packetJSON, rootFromJSON } from './json.js';
@@ -34,10 +33,11 @@ import {
 import type { PacketLimits } from './limits.js';
 import { protocolOf } from './protocols.js';
 import { answersTo } from './reply.js';
-import { CHANGED, firstSeen, type Seen, see } from './seen.js';
+import { CHANGED, firstSeen, type Seen, type SeenLayer, see } from './seen.js';
 import { renamePayloads, settle } from './settle.js';
 import { indexOf, isNamed, type LayerName, splice } from './splice.js';
 import { putBytesOn, stack } from './stack.js';
+import { newTrail } from './trail.js';
 import { isCut, type WrongChecksum, wrongChecksums } from './verify.js';
 
 /** Where `insert` puts a layer. `nth` is as for `get`. */
@@ -60,6 +60,11 @@ export const dissectedJSON = (packet: Packet): PacketJSON => packetJSON(Reflect.
 const NO_ERRORS: readonly ParseError[] = Object.freeze([]);
 
 const isBytesOrText = (part: unknown): boolean => typeof part === 'string' || isBytesLike(part);
+
+const nthNamed = (root: Struct, type: LayerName, nth: number): Struct | undefined =>
+  layersOf(root)
+    .filter((layer) => isNamed(layer, type))
+    .at(nth);
 
 const traitsOf = (layer: Struct) => protocolOf(classOf(layer)).traits;
 
@@ -127,9 +132,13 @@ export class Packet {
     }
     if (type === first && !(type.prototype instanceof Struct))
       throw new TypeError("Packet.parse takes the first layer's class: Packet.parse(bytes, Ethernet)");
-    const cut = (options?.originalLength ?? 0) > frame.length;
-    const dissection = new Dissection(frame, cut, options?.limits);
-    return new Packet(dissection.run(type as StructClass), dissection.seen(), dissection.failures);
+    const limits = options?.limits;
+    const protocol = protocolOf(type);
+    const trail = newTrail();
+    if (limits === undefined && dissectOrdinary(trail, frame, protocol))
+      return new Packet((trail.first as SeenLayer).layer, trail);
+    const dissection = new Dissection(trail, frame, (options?.originalLength ?? 0) > frame.length, limits);
+    return new Packet(dissection.run(protocol), trail, dissection.failures);
   }
 
   /** The inverse of `toJSON`, from its result or from JSON text. */
@@ -168,7 +177,7 @@ export class Packet {
   get(type: LayerName, nth = 0): Struct | undefined {
     const isFirstOfClass = nth === 0 && typeof type === 'function' && type !== Struct;
     const known = isFirstOfClass ? firstSeen(this.root, this.#seen, type) : CHANGED;
-    return known === CHANGED ? this.layers.filter((layer) => isNamed(layer, type)).at(nth) : known;
+    return known === CHANGED ? nthNamed(this.root, type, nth) : known;
   }
 
   /**

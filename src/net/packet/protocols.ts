@@ -5,8 +5,8 @@ import { declarations } from '../../layout/metadata.js';
 import { layoutOf } from '../../layout/resolve.js';
 import { type Linker, linkerOf } from '../../notes/parents.js';
 import type { Edit } from './edit.js';
-import type { Lane } from './lane.js';
 import { asLayer, CARRIER, type Layer, type LayerClass, LEFTOVER, Raw } from './layer.js';
+import type { Lane } from './trail.js';
 
 /** What a header's declaration cannot tell. All of it is optional. */
 export interface Traits<Header = Layer> {
@@ -99,11 +99,12 @@ export interface Protocol {
   readonly type: StructClass;
   /** That class and those that it extends. */
   readonly lineage: readonly unknown[];
+  readonly isDerived: boolean;
   readonly layout: Layout;
   readonly linker: Linker;
   lane: Lane | undefined;
-  /** The compiled reader that the lane calls. */
-  reader: object | undefined;
+  /** The layout's generated code, as it was when the lane was made. */
+  code: object | undefined;
   readonly traits: Traits;
   /** The best first. */
   readonly bindings: readonly Binding[];
@@ -161,6 +162,8 @@ const declaredTraits = new Map<unknown, Traits>([[Raw, {}]]);
 /** The latest first. */
 let bindings: readonly Binding[] = [];
 let protocols = new WeakMap<object, Protocol>();
+/** Frame after frame starts with the same class. */
+let recent: Protocol | undefined;
 let version = 0;
 let known: ReadonlySet<unknown> | undefined;
 
@@ -178,7 +181,7 @@ function setBindings(next: readonly Binding[]): void {
   for (const binding of next) binding.protocol = undefined;
   protocols = new WeakMap();
   version = declarations.version;
-  known = undefined;
+  known = recent = undefined;
 }
 
 /** As `bind`, without the checks, which would resolve both classes while the module loads. */
@@ -272,9 +275,10 @@ function gather(type: StructClass): Protocol {
   return {
     type,
     lineage,
+    isDerived: lineage.length > 1,
     layout: layoutOf(type),
     lane: undefined,
-    reader: undefined,
+    code: undefined,
     linker: linkerOf(type.prototype),
     traits,
     bindings: own,
@@ -295,18 +299,22 @@ function gather(type: StructClass): Protocol {
 export function protocolOf(type: LayerClass): Protocol {
   // A variant that is declared later changes the layout of a class that is in use.
   if (version !== declarations.version) setBindings(bindings);
-  let protocol = protocols.get(type);
-  if (!protocol) {
-    protocol = gather(type as StructClass);
-    protocols.set(type, protocol);
+  return recent !== undefined && recent.type === type ? recent : lookUp(type);
+}
+
+function lookUp(type: LayerClass): Protocol {
+  recent = protocols.get(type);
+  if (!recent) {
+    recent = gather(type as StructClass);
+    protocols.set(type, recent);
   }
-  return protocol;
+  return recent;
 }
 
 export const matches = ({ fields, holds }: Binding, layer: Layer): boolean =>
   holds ? holds(layer) : fields.every(([name, value]) => layer[name] === value);
 
-export const NO_BINDINGS: readonly Binding[] = [];
+const NO_BINDINGS: readonly Binding[] = [];
 
 const merged = (
   inOrder: readonly Binding[],

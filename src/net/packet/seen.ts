@@ -43,8 +43,7 @@ export function firstSeen(root: Struct, seen: Seen, type: object): Struct | unde
   for (let each = seen.first; each !== undefined; each = each.next) {
     const { layer, protocol } = each;
     if (layer !== inner) return CHANGED;
-    const { lineage } = protocol;
-    for (let index = 0; index < lineage.length; index++) if (lineage[index] === type) return layer;
+    if (protocol.type === type || (protocol.isDerived && protocol.lineage.includes(type))) return layer;
     if (!protocol.hasPayload) return undefined;
     inner = protocol.carrier === 'payload' ? layer.payload : innerOf(layer);
   }
