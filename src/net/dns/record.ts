@@ -41,18 +41,21 @@ import { DnsDs, DnsKey, DnsNsec, DnsNsec3, DnsNsec3Param, DnsRrsig } from './dns
 import { DnsClass, DnsType } from './enums.js';
 import { dnsName, fullDnsName } from './name.js';
 
+/** Cases with the same type share their generated code. */
+const oneName = dnsName();
+
 /** Every type that may hold a compressed name is here, because its bytes would go stale in an edit. */
 const DATA = {
   [DnsType.A]: ipv4Address(),
   [DnsType.AAAA]: ipv6Address(),
-  [DnsType.NS]: dnsName(),
-  [DnsType.MD]: dnsName(),
-  [DnsType.MF]: dnsName(),
-  [DnsType.CNAME]: dnsName(),
-  [DnsType.MB]: dnsName(),
-  [DnsType.MG]: dnsName(),
-  [DnsType.MR]: dnsName(),
-  [DnsType.PTR]: dnsName(),
+  [DnsType.NS]: oneName,
+  [DnsType.MD]: oneName,
+  [DnsType.MF]: oneName,
+  [DnsType.CNAME]: oneName,
+  [DnsType.MB]: oneName,
+  [DnsType.MG]: oneName,
+  [DnsType.MR]: oneName,
+  [DnsType.PTR]: oneName,
   [DnsType.DNAME]: fullDnsName(),
   [DnsType.TXT]: array(characterString()),
   [DnsType.OPT]: array(EdnsOption),

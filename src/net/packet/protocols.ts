@@ -97,9 +97,10 @@ export interface Binding extends LinkOptions {
 /** Everything about one class, gathered at its first use. */
 export interface Protocol {
   readonly type: StructClass;
+  /** Whether it extends `Struct` itself, and has its next layer in `payload`. */
+  readonly isPlainCarrier: boolean;
   /** That class and those that it extends. */
   readonly lineage: readonly unknown[];
-  readonly isDerived: boolean;
   readonly layout: Layout;
   readonly linker: Linker;
   lane: Lane | undefined;
@@ -272,10 +273,11 @@ function gather(type: StructClass): Protocol {
   }
   const { fields } = type;
   const { names = declaredTraits.get(traits.namesLike)?.names, carrier = 'payload' } = traits;
+  const hasPayload = fields.some(({ name }) => name === carrier);
   return {
     type,
+    isPlainCarrier: hasPayload && carrier === 'payload' && lineage.length === 1,
     lineage,
-    isDerived: lineage.length > 1,
     layout: layoutOf(type),
     lane: undefined,
     code: undefined,
@@ -291,7 +293,7 @@ function gather(type: StructClass): Protocol {
     names: fields.map(({ name }) => name),
     checksums: fields.filter(({ checksum }) => checksum).map(({ name }) => name),
     optional: fields.filter(({ name, optional }) => optional && name !== 'trailer').map(({ name }) => name),
-    hasPayload: fields.some(({ name }) => name === carrier),
+    hasPayload,
     hasTrailer: fields.some(({ tag }) => tag === LEFTOVER),
   };
 }
@@ -299,7 +301,7 @@ function gather(type: StructClass): Protocol {
 export function protocolOf(type: LayerClass): Protocol {
   // A variant that is declared later changes the layout of a class that is in use.
   if (version !== declarations.version) setBindings(bindings);
-  return recent !== undefined && recent.type === type ? recent : lookUp(type);
+  return recent !== undefined && type === recent.type ? recent : lookUp(type);
 }
 
 function lookUp(type: LayerClass): Protocol {

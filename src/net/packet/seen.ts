@@ -35,6 +35,11 @@ export function layersFrom(first: SeenLayer | undefined): Layer[] {
   return layers;
 }
 
+function isBaseOf(type: object, { lineage }: Protocol): boolean {
+  for (let index = 1; index < lineage.length; index++) if (type === lineage[index]) return true;
+  return false;
+}
+
 export const CHANGED: unique symbol = Symbol('changed');
 
 /** The first layer of a class, if the layers up to it are as they were seen. To ask each for its class is much slower. */
@@ -43,9 +48,11 @@ export function firstSeen(root: Struct, seen: Seen, type: object): Struct | unde
   for (let each = seen.first; each !== undefined; each = each.next) {
     const { layer, protocol } = each;
     if (layer !== inner) return CHANGED;
-    if (protocol.type === type || (protocol.isDerived && protocol.lineage.includes(type))) return layer;
-    if (!protocol.hasPayload) return undefined;
-    inner = protocol.carrier === 'payload' ? layer.payload : innerOf(layer);
+    if (type === protocol.type) return layer;
+    if (protocol.isPlainCarrier === true) inner = layer.payload;
+    else if (isBaseOf(type, protocol)) return layer;
+    else if (protocol.hasPayload === true) inner = innerOf(layer);
+    else return undefined;
   }
   return inner === seen.data ? undefined : CHANGED;
 }
