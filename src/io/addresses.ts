@@ -142,9 +142,9 @@ function parseIpv6(given: string, bytes: Uint8Array, at: number): boolean {
   for (let index = gap === 0 ? 2 : 0; index < text.length; ) {
     const start = index;
     let word = 0;
-    for (; hexValue(text.charCodeAt(index)) >= 0; index++)
+    for (; index < text.length && hexValue(text.charCodeAt(index)) >= 0; index++)
       word = (word << 4) | hexValue(text.charCodeAt(index));
-    if (text.charCodeAt(index) === DOT) {
+    if (index < text.length && text.charCodeAt(index) === DOT) {
       if (size > 12 || !IPV4.parse(text.slice(start), groups, size)) return false;
       size += 4;
       break;

@@ -1,35 +1,32 @@
 // The checksum of UDP, TCP and ICMPv6, which also covers part of the IP header: RFC 768; RFC 8200, section 8.1.
 
-import { internetChecksum, ipv4Address, ipv6Address, type Scope, Struct, u16, u32 } from '../../index.js';
+import { internetChecksum, type Scope, type Struct } from '../../index.js';
+import { type AddressFormat, IPV4, IPV6 } from '../../io/addresses.js';
 import { readingNoDerived } from '../../layout/checksum-algorithms.js';
 import type { IpProtocol } from './ip-protocol.js';
 import { Ipv4 } from './ipv4.js';
 import { Ipv6, isIp } from './ipv6.js';
 import { homeAddressIn, Ipv6DestinationOptions, Ipv6Routing } from './ipv6-extensions.js';
 
-// A sum does not care about order or zeros, so the two versions can share their other fields.
-const others = { length: u32(), protocol: u16() };
-const Ipv4PseudoHeader = Struct.define('Ipv4PseudoHeader', {
-  src: ipv4Address(),
-  dst: ipv4Address(),
-  ...others,
-});
-const Ipv6PseudoHeader = Struct.define('Ipv6PseudoHeader', {
-  src: ipv6Address(),
-  dst: ipv6Address(),
-  ...others,
-});
+const ALL_ONES = 0xffff;
 
-/** `below` are the layers under the one with the checksum, nearest first. */
-function pseudoHeader(below: readonly unknown[], protocol: number, length: number): Uint8Array | undefined {
+const addresses = { ipv4: new Uint8Array(2 * IPV4.size), ipv6: new Uint8Array(2 * IPV6.size) };
+
+/** An address that is not one is for its own header to report. */
+function sumOf(format: AddressFormat, bytes: Uint8Array, src: string, dst: string): number | undefined {
+  const isSound = format.parse(String(src), bytes, 0) && format.parse(String(dst), bytes, format.size);
+  return isSound ? ALL_ONES - internetChecksum(bytes) : undefined;
+}
+
+/** The sum of the source and the final destination. `below` are the layers under the one with the checksum, nearest first. */
+function addressSum(below: readonly unknown[]): number | undefined {
   let src: string | undefined;
   const routes: Ipv6Routing[] = [];
   for (const layer of below) {
-    if (layer instanceof Ipv4)
-      return Ipv4PseudoHeader.encode({ src: layer.src, dst: layer.finalDestination(), length, protocol });
+    if (layer instanceof Ipv4) return sumOf(IPV4, addresses.ipv4, layer.src, layer.finalDestination());
     if (layer instanceof Ipv6) {
       const dst = routes.reduceRight((hop, route) => route.finalDestination(hop) ?? hop, layer.dst);
-      return Ipv6PseudoHeader.encode({ src: src ?? layer.src, dst, length, protocol });
+      return sumOf(IPV6, addresses.ipv6, src ?? layer.src, dst);
     }
     if (layer instanceof Ipv6Routing) routes.push(layer);
     if (layer instanceof Ipv6DestinationOptions) src ??= homeAddressIn(layer);
@@ -42,10 +39,11 @@ function sumWithPseudoHeader(
   below: readonly unknown[],
   protocol: number,
 ): number | undefined {
-  const pseudo = pseudoHeader(below, protocol, bytes.length);
-  if (!pseudo) return undefined;
-  const sum = 0x1fffe - internetChecksum(pseudo) - internetChecksum(bytes);
-  return 0xffff - (sum > 0xffff ? sum - 0xffff : sum);
+  const ofAddresses = addressSum(below);
+  if (ofAddresses === undefined) return undefined;
+  // A sum does not care about order or zeros, so the two versions can share their other fields.
+  const sum = ofAddresses + protocol + bytes.length + (ALL_ONES - internetChecksum(bytes));
+  return ALL_ONES - (sum % ALL_ONES || ALL_ONES);
 }
 
 /** The trait `internetSum` for a protocol with a pseudo-header. */
