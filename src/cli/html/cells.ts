@@ -1,6 +1,6 @@
 // What the list says of a frame or a flow.
 import { printable } from '../../io/printable.js';
-import { NS_PER_SECOND } from '../../net/capture/frame.js';
+import { NS_PER_SECOND } from '../../net/capture/time.js';
 import { quotes } from '../../net/flows/envelope.js';
 import { type Flow, flowText } from '../../net/flows/flow.js';
 import type { Packet } from '../../net/index.js';

@@ -81,6 +81,43 @@ export interface CaptureFormat {
   readonly headSize: number;
   sizeAt(bytes: Uint8Array, at: number): number;
   read(bytes: Uint8Array, start: number, end: number): Piece;
+  /**
+   * The next frame without its piece, which is much faster, and moves past it. At anything but a whole and ordinary
+   * frame it gives `undefined`, and leaves the piece to `read`.
+   */
+  takeOrdinary(part: FilePart): Frame | undefined;
+}
+
+/** Some bytes of a file, and how far they have been read. */
+export class FilePart {
+  at = 0;
+  readonly view: DataView;
+  private readonly length: number;
+  // To ask an array for these costs as much as making a view.
+  private readonly buffer: ArrayBufferLike;
+  private readonly start: number;
+
+  /** No piece may have more bytes than `largest`. */
+  constructor(
+    bytes: Uint8Array,
+    private readonly largest: number,
+  ) {
+    this.length = bytes.length;
+    this.buffer = bytes.buffer;
+    this.start = bytes.byteOffset;
+    this.view = new DataView(this.buffer, this.start, this.length);
+  }
+
+  has(size: number): boolean {
+    return this.at + size <= this.length && size <= this.largest;
+  }
+
+  /** Moves past a piece, and gives a view of the data at an offset in it. */
+  take(size: number, offset: number, length: number): Uint8Array {
+    const data = new Uint8Array(this.buffer, this.start + this.at + offset, length);
+    this.at += size;
+    return data;
+  }
 }
 
 /** A file header, a pcap record or a pcapng block, with the frame that it holds. */
@@ -102,8 +139,6 @@ export function u32At(bytes: Uint8Array, at: number, little: boolean): number {
     ? (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0
     : ((bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]) >>> 0;
 }
-
-export const NS_PER_SECOND = 1_000_000_000n;
 
 /** The snap length that tcpdump uses for "all of it". */
 export const USUAL_SNAP_LENGTH = 262_144;

@@ -4,14 +4,15 @@ import type { PacketLimits } from '../packet/limits.js';
 import {
   type CaptureFormat,
   type Clock,
+  type FilePart,
   Frame,
-  NS_PER_SECOND,
   type Piece,
   type StoredFrame,
   USUAL_SNAP_LENGTH,
   u32At,
 } from './frame.js';
 import { BlockType } from './pcapng.js';
+import { NS_PER_SECOND, timeOfSeconds } from './time.js';
 
 /** The first four bytes, read as big-endian. */
 export enum PcapMagic {
@@ -54,18 +55,6 @@ const [FRACTION_OFFSET, CAPTURED_LENGTH_OFFSET, ORIGINAL_LENGTH_OFFSET] = [4, 8,
 const HAS_FCS_LENGTH = 0x0400_0000;
 const FCS_WORD = 2 ** 28;
 
-const wide = new BigInt64Array([1n, 0n, 0n]);
-const halves = new Uint32Array(wide.buffer);
-const LOW_HALF = halves.indexOf(1);
-
-/** Through typed arrays, and within 64 bits, V8 makes one bigint in all. That is three times as fast as `BigInt()`. */
-function timeOf(seconds: number, ticks: number, nsPerTick: number): bigint {
-  halves[LOW_HALF] = seconds;
-  halves[LOW_HALF + 2] = ticks;
-  halves[LOW_HALF + 4] = nsPerTick;
-  return BigInt.asIntN(64, wide[0] * NS_PER_SECOND + wide[1] * wide[2]);
-}
-
 /** Only those who rewrite a file need the record and its bytes. */
 export class PcapPiece implements Piece {
   constructor(
@@ -84,50 +73,11 @@ export class PcapPiece implements Piece {
   }
 }
 
-/** The ordinary frames in a row from some place on, without the steps that each piece of any format takes. */
-export class PcapRun {
-  /** How many frames and bytes it has taken. */
-  count = 0;
-  size = 0;
-  private readonly view: DataView;
-  private readonly buffer: ArrayBufferLike;
-  private readonly start: number;
-  private readonly length: number;
-
-  constructor(
-    private readonly format: PcapFormat,
-    bytes: Uint8Array,
-    private readonly largest: number,
-  ) {
-    this.buffer = bytes.buffer;
-    this.start = bytes.byteOffset;
-    this.length = bytes.length;
-    this.view = new DataView(this.buffer, this.start, this.length);
-  }
-
-  /** Gives nothing at a frame that is cut or too large, or that may be the header of another file. */
-  next(): Frame | undefined {
-    const { view, format, size: at } = this;
-    const { little } = format;
-    if (at + RECORD_HEADER_SIZE > this.length) return undefined;
-    const seconds = view.getUint32(at, little);
-    const length = view.getUint32(at + CAPTURED_LENGTH_OFFSET, little);
-    const originalLength = view.getUint32(at + ORIGINAL_LENGTH_OFFSET, little);
-    const size = RECORD_HEADER_SIZE + length;
-    if (at + size > this.length || size > this.largest) return undefined;
-    if (originalLength === 0 || seconds === BlockType.Section) return undefined;
-    this.size = at + size;
-    this.count++;
-    const data = new Uint8Array(this.buffer, this.start + at + RECORD_HEADER_SIZE, length);
-    return format.frameOf(seconds, view.getUint32(at + FRACTION_OFFSET, little), originalLength, data);
-  }
-}
-
 export class PcapFormat implements CaptureFormat {
   pieceName = 'the file header';
   headSize = HEADER_SIZE;
   private linkType: number | undefined = undefined;
-  little = false;
+  private little = false;
   private fcsLength: number | undefined = undefined;
   private nsPerTick = 1000;
   private clock: Clock | undefined = undefined;
@@ -151,8 +101,21 @@ export class PcapFormat implements CaptureFormat {
     return new PcapPiece(frame, this.clock, little ? PcapRecord : BigPcapRecord);
   }
 
-  frameOf(seconds: number, ticks: number, originalLength: number, data: Uint8Array): Frame {
-    const time = timeOf(seconds, ticks, this.nsPerTick);
+  takeOrdinary(part: FilePart): Frame | undefined {
+    if (!part.has(RECORD_HEADER_SIZE)) return undefined;
+    const { view, at } = part;
+    const { little } = this;
+    const seconds = view.getUint32(at, little);
+    const length = view.getUint32(at + CAPTURED_LENGTH_OFFSET, little);
+    const originalLength = view.getUint32(at + ORIGINAL_LENGTH_OFFSET, little);
+    const mayStartFile = originalLength === 0 || seconds === BlockType.Section;
+    if (mayStartFile || !part.has(RECORD_HEADER_SIZE + length)) return undefined;
+    const data = part.take(RECORD_HEADER_SIZE + length, RECORD_HEADER_SIZE, length);
+    return this.frameOf(seconds, view.getUint32(at + FRACTION_OFFSET, little), originalLength, data);
+  }
+
+  private frameOf(seconds: number, ticks: number, originalLength: number, data: Uint8Array): Frame {
+    const time = timeOfSeconds(seconds, ticks, this.nsPerTick);
     return new Frame(time, this.linkType as number, originalLength, data, this.limits, this.fcsLength);
   }
 

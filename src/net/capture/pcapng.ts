@@ -17,12 +17,13 @@ import type { PacketLimits } from '../packet/limits.js';
 import {
   type CaptureFormat,
   type Clock,
+  type FilePart,
   Frame,
-  NS_PER_SECOND,
   type Piece,
   type StoredFrame,
   u32At,
 } from './frame.js';
+import { NS_PER_SECOND, timeOfTicks } from './time.js';
 
 export enum BlockType {
   Interface = 1,
@@ -108,10 +109,23 @@ export class ObsoletePacketBlock extends Block {
   @bytes({ ...field, length: 'capturedLength' }) data!: Uint8Array;
 }
 
+/** Where the fields of an `EnhancedPacketBlock` lie. */
+enum At {
+  Length = 4,
+  InterfaceId = 8,
+  TimeHigh = 12,
+  TimeLow = 16,
+  CapturedLength = 20,
+  OriginalLength = 24,
+  Data = 28,
+}
+
 interface Interface extends Clock {
   readonly linkType: number;
   readonly snapLength: number;
   readonly fcsLength: number | undefined;
+  /** 0 unless it is a whole number, and the ticks count from 1970. */
+  readonly nsPerTick: number;
 }
 
 function interfaceOf({ linkType, snapLength, body }: InterfaceBlock, endian: Endian): Interface {
@@ -123,13 +137,17 @@ function interfaceOf({ linkType, snapLength, body }: InterfaceBlock, endian: End
   const resolution = optionValue(InterfaceOptionType.TimeResolution)?.[0] ?? 6;
   const offset = optionValue(InterfaceOptionType.TimeOffset);
   const fcsSize = optionValue(InterfaceOptionType.FcsLength)?.[0];
+  const ticksPerSecond = (resolution & 0x80 ? 2n : 10n) ** BigInt(resolution & 0x7f);
+  const offsetNs = offset ? TimeOffset.parse(offset, { endian }).seconds * NS_PER_SECOND : 0n;
   return {
     linkType,
     snapLength: snapLength || Infinity,
     // The format says bits, but its own example and some writers count bytes.
     fcsLength: fcsSize !== undefined && fcsSize >= 8 ? fcsSize >> 3 : fcsSize,
-    ticksPerSecond: (resolution & 0x80 ? 2n : 10n) ** BigInt(resolution & 0x7f),
-    offsetNs: offset ? TimeOffset.parse(offset, { endian }).seconds * NS_PER_SECOND : 0n,
+    ticksPerSecond,
+    offsetNs,
+    nsPerTick:
+      offsetNs === 0n && NS_PER_SECOND % ticksPerSecond === 0n ? Number(NS_PER_SECOND / ticksPerSecond) : 0,
   };
 }
 
@@ -170,6 +188,23 @@ export class PcapngFormat implements CaptureFormat {
     const { linkType, fcsLength } = clock;
     const frame = new Frame(time, linkType, record.originalLength, record.data, this.limits, fcsLength);
     return { bytes: piece, record, frame, clock };
+  }
+
+  takeOrdinary(part: FilePart): Frame | undefined {
+    const { view, at } = part;
+    const little = this.options.endian === 'little';
+    if (!part.has(At.Data) || view.getUint32(at, little) !== BlockType.EnhancedPacket) return undefined;
+    const size = view.getUint32(at + At.Length, little);
+    const length = view.getUint32(at + At.CapturedLength, little);
+    if (size % 4 !== 0 || At.Data + length + 4 > size || !part.has(size)) return undefined;
+    const from: Interface | undefined = this.interfaces[view.getUint32(at + At.InterfaceId, little)];
+    if (!from?.nsPerTick || view.getUint32(at + size - 4, little) !== size) return undefined;
+    const high = view.getUint32(at + At.TimeHigh, little);
+    const time = timeOfTicks(high, view.getUint32(at + At.TimeLow, little), from.nsPerTick);
+    if (time === undefined) return undefined;
+    const originalLength = view.getUint32(at + At.OriginalLength, little);
+    const data = part.take(size, At.Data, length);
+    return new Frame(time, from.linkType, originalLength, data, this.limits, from.fcsLength);
   }
 
   private simpleFrame({ originalLength, body }: SimplePacketBlock): Frame {

@@ -7,8 +7,8 @@ import { resolveLimits } from '../../walk/limits.js';
 import { viewOf } from '../packet/layer.js';
 import { type PacketLimits, recordLimits } from '../packet/limits.js';
 import { adviceFor, isFileHeader } from './formats.js';
-import { type CaptureFormat, type Frame, type Piece, u32At } from './frame.js';
-import { PcapFormat, PcapMagic, PcapRun } from './pcap.js';
+import { type CaptureFormat, FilePart, type Frame, type Piece, u32At } from './frame.js';
+import { PcapFormat, PcapMagic } from './pcap.js';
 import { BlockType, PcapngFormat } from './pcapng.js';
 
 /** The options of `readCapture` and `parseCapture`. */
@@ -90,16 +90,19 @@ export class CaptureDecoder {
   }
 
   private *framesAmong(parts: Iterable<Uint8Array>): Generator<Frame, void> {
-    for (const part of parts) {
+    for (const bytes of parts) {
       const start = this.offset;
-      for (let size = this.wholeAt(part, 0); size > 0; size = this.wholeAt(part, this.offset - start)) {
-        const first = this.read(part, this.offset - start, size).frame;
+      const part = new FilePart(bytes, this.largest);
+      for (let size = this.wholeAt(bytes, 0); size > 0; size = this.wholeAt(bytes, part.at)) {
+        const first = this.read(bytes, part.at, size).frame;
         if (first) yield first;
-        if (!(this.format instanceof PcapFormat)) continue;
-        const run = new PcapRun(this.format, part.subarray(this.offset - start), this.largest);
-        for (let frame = run.next(); frame !== undefined; frame = run.next()) yield frame;
-        this.offset += run.size;
-        this.frames += run.count;
+        part.at += size;
+        const format = this.format as CaptureFormat;
+        for (let frame = format.takeOrdinary(part); frame !== undefined; frame = format.takeOrdinary(part)) {
+          this.frames++;
+          yield frame;
+        }
+        this.offset = start + part.at;
       }
     }
   }

@@ -1,6 +1,6 @@
 // Reads `struct pcap_pkthdr`: a time, and two lengths. The time has 8 bytes on Windows and OpenBSD and 16 on other
 // 64-bit systems; on 32-bit Linux it depends on how libpcap was built. So libpcap is asked.
-import { NS_PER_SECOND } from '../capture/frame.js';
+import { NS_PER_SECOND } from '../capture/time.js';
 import type { Libpcap } from './libpcap.js';
 
 /** The BPF program `ld len; ret a`. Like the words of a header, it is for little-endian machines, as koffi is. */
