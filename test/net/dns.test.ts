@@ -1,6 +1,7 @@
 import dnsPacket from 'dns-packet';
+import fc from 'fast-check';
 import { describe, expect, expectTypeOf, test } from 'vitest';
-import { array, fromHex, Struct, toHex, u8 } from 'wirestruct';
+import { array, fromHex, Struct, toHex, transform, u8 } from 'wirestruct';
 import {
   Dns,
   DnsClass,
@@ -184,6 +185,39 @@ describe('compression', () => {
     expect(toHex(bytes)).toBe(`00${messages[0].toHex()}${messages[1].toHex()}`);
     expect(Several.parse(bytes).messages.map(namesOf)).toEqual(messages.map(namesOf));
     expect(namesOf(Dns.parse(bytes, { offset: 1 }))).toEqual(['a.b', 'c.a.b']);
+  });
+
+  test('starts afresh in each message that is decoded from bytes of its own', () => {
+    const inverted = (bytes: Uint8Array) => bytes.map((byte) => ~byte);
+    const hidden = transform(Dns, { decode: inverted, encode: inverted, prefix: u8() });
+    const Several = Struct.define('Several', { messages: array(hidden, { count: 2 }) });
+    const messages = [asking('a.b', 'a.b'), asking('c.d', 'c.d', 'a.b')];
+    const bytes = Several.encode({ messages });
+    expect([...bytes]).toEqual(messages.flatMap((dns) => [dns.byteLength(), ...inverted(dns.toBytes())]));
+    expect(Several.parse(bytes).messages.map(namesOf)).toEqual(messages.map(namesOf));
+  });
+
+  test('of any kind is written back, among names that share their labels', () => {
+    const name = fc.record({
+      labels: fc.array(fc.constantFrom('0161', '0162', '026162', '012e'), { maxLength: 3 }),
+      pointer: fc.option(fc.nat(), { freq: 2 }),
+    });
+    fc.assert(
+      fc.property(fc.array(name, { minLength: 1, maxLength: 8, size: 'max' }), (names) => {
+        let hex = header(names.length);
+        const targets: number[] = [];
+        for (const { labels, pointer } of names) {
+          const target = pointer === null ? undefined : targets[pointer % targets.length];
+          for (const part of [...labels, target ? (0xc000 | target).toString(16) : '00']) {
+            targets.push(hex.length / 2);
+            hex += part;
+          }
+          hex += packed(IN_A);
+        }
+        expect(Dns.parse(fromHex(hex)).toHex()).toBe(hex);
+      }),
+      { seed: 1, numRuns: 2000 },
+    );
   });
 
   test('never points past the 14 bits of a pointer, in a message of thousands of names', () => {

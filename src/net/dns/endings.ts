@@ -26,7 +26,7 @@ export const hashOf = (name: string, labels: string, from: number): number =>
  */
 export class Endings {
   start = -1;
-  /** The first name, if it `wasHeld`, and where in the message it lies. */
+  /** The name that `holdsFirst` has taken, and where in the message it lies. */
   firstName = '';
   firstOffset = -1;
   /** Whether an ending may be listed while a shorter ending of its own is not. */
@@ -47,7 +47,7 @@ export class Endings {
 
   /**
    * Takes a name without escapes or a pointer, if it is the first. Most messages have no other and only point at
-   * the whole of it, so its endings are listed only once someone searches.
+   * the whole of it, so its endings wait for `listFirst`.
    */
   holdsFirst(name: string, at: number): boolean {
     if (this.count > 0 || this.isHeld) return false;

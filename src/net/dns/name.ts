@@ -13,14 +13,16 @@ import { DnsHeader } from './header.js';
 import { follow, lastName, NO_TARGET, nameAt, type OddSpelling, POINTER } from './name-read.js';
 import { newWire, nextLabel, putLabels, usualSpelling } from './name-text.js';
 
+const HEADER_SIZE = 12;
+
 const newEndings = (): Endings => new Endings();
 
 function endingsAt(cursor: TypeInput | TypeOutput): Endings | undefined {
   const start = cursor.startOf(DnsHeader);
   if (start === undefined) return undefined;
   const endings = cursor.shared(Endings, newEndings);
-  // One pass may cover several messages.
-  if (endings.start !== start) endings.restart(start);
+  // One pass may cover several messages, and those that a transform decodes all start at the same index.
+  if (endings.start !== start || cursor.position === start + HEADER_SIZE) endings.restart(start);
   return endings;
 }
 
