@@ -130,7 +130,7 @@ export class Unit extends Module {
 }
 
 /** Generates a class's function, or else the one that hands the class to the walker. */
-export function orElse(generate: () => Code, fallback: () => Code): Code {
+export function orElse<Other = Code>(generate: () => Code, fallback: () => Other): Code | Other {
   try {
     return generate();
   } catch (error) {

@@ -131,18 +131,17 @@ export function readerFor(
 }
 
 /**
- * An outermost record's statements, for a function with the same variables that goes on after them.
- * They leave it in `value`, and do nothing if it is not theirs to judge.
+ * An outermost record's statements, for a function with the same variables that goes on after them; `undefined` for
+ * a class that needs a reader. They return `null` at invalid input, and unless they decline leave the record in `value`.
  */
 export function inlineReader(unit: Unit, layout: Layout): Code | undefined {
+  if (layout.variants) return undefined;
   const body = new ReadBody(unit, layout, false, false, (...args) => readerFor(unit, ...args));
   const code = orElse(
     () => recordCode(body, true, js`value =`),
-    () => js``,
+    () => undefined,
   );
-  return code.text === '' || layout.variants || unit.wantsCursor || unit.needsReader
-    ? undefined
-    : unit.guarded(js`plain: { ${code} }`);
+  return code && !unit.wantsCursor && !unit.needsReader ? unit.guarded(js`plain: { ${code} }`) : undefined;
 }
 
 function recordCode(body: ReadBody, outermost: boolean, give = js`return`): Code {

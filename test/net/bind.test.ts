@@ -62,6 +62,27 @@ describe("a user's protocol", () => {
     expect(namesOf(reparsed(query())).at(-1)).toBe('Dns');
   });
 
+  test.each([
+    ['is read', () => reading().toBytes()],
+    ['is refused', () => Uint8Array.of(1, 9)],
+  ])('is asked once a frame whether it accepts, where its layer %s', (_, payload) => {
+    const asked: string[] = [];
+    const answering = (answer: boolean) => ({ accepts: () => asked.push(String(answer)) > 0 && answer });
+    bound(Udp, Reading, { dstPort: 9000 }, answering(true));
+    bound(Udp, Shim, { dstPort: 9000 }, answering(false));
+    const frame = Packet.of(ipv4(), Udp.create({ srcPort: 1, dstPort: 9000 }), payload()).toBytes();
+    asked.length = 0;
+    for (let round = 0; round < 2; round++) Packet.parse(frame, Ipv4);
+    expect(asked).toEqual(['false', 'true', 'false', 'true']);
+  });
+
+  test('may have a whole range of ports', () => {
+    for (let dstPort = 9000; dstPort < 9300; dstPort++) bound(Udp, Reading, { dstPort });
+    const namesAt = (dstPort: number) =>
+      namesOf(reparsed(Packet.of(Udp.create({ srcPort: 1, dstPort }), reading().toBytes())));
+    expect([9000, 9299, 9300].map(namesAt)).toEqual([['Udp', 'Reading'], ['Udp', 'Reading'], ['Udp']]);
+  });
+
   test('carries others, and keeps the bytes that they leave', () => {
     bound(Ethernet, Shim, { etherType: 0x88b5 });
     bound(Shim, Ipv4, { kind: 'Ip' as never });

@@ -78,6 +78,8 @@ export class Dissection {
   /** How many bytes the layer has taken that `read` has just given. */
   private size = 0;
   private count = 0;
+  /** What lanes have found out about the next layer; see `Stop`. */
+  private chosen: Binding | null = null;
   private declined: Lane | undefined = undefined;
   /** The last layer so far, if another may follow it. */
   private open: SeenLayer | undefined = undefined;
@@ -125,6 +127,7 @@ export class Dissection {
     this.stopAt(stop.last, stop.bytes, stop.end);
     this.count = this.rules.mostChained - stop.room;
     this.bounded = stop.isBounded;
+    this.chosen = stop.binding;
     this.declined = stop.declined;
   }
 
@@ -146,6 +149,12 @@ export class Dissection {
     return candidatesFor(protocol, lower);
   }
 
+  private takes(binding: Binding, lower: Layer, payload: Uint8Array): boolean {
+    if (binding.fields.length > 1 && !matches(binding, lower)) return false;
+    if (binding.byPort && payload.length === 0 && !this.partial) return false;
+    return !binding.accepts || binding.accepts(payload, lower);
+  }
+
   /** Tells whether it has found a layer. */
   private readNext(last: SeenLayer): boolean {
     const { data: payload } = this.trail;
@@ -153,11 +162,11 @@ export class Dissection {
     const { layer: lower, protocol } = last;
     const size = protocol.traits.extent?.(lower) ?? payload.length;
     const candidates = this.candidatesAfter(lower, protocol);
-    for (let index = 0; index < candidates.length; index++) {
+    const { chosen } = this;
+    this.chosen = null;
+    for (let index = chosen ? candidates.indexOf(chosen) : 0; index < candidates.length; index++) {
       const binding = candidates[index];
-      if (binding.fields.length > 1 && !matches(binding, lower)) continue;
-      if (binding.byPort && payload.length === 0 && !this.partial) continue;
-      if (binding.accepts && !binding.accepts(payload, lower)) continue;
+      if (binding !== chosen && !this.takes(binding, lower, payload)) continue;
       if (this.count >= this.rules.mostLayers) {
         this.refuseMore(`${classOf(lower).name}.${protocol.carrier}`, protocol.carrier, payload);
         return false;

@@ -14,7 +14,8 @@ import { type Lane, markLater, taken } from './trail.js';
 
 export const WHOLE = readPlan({ verify: false });
 
-const { subarray } = Uint8Array.prototype;
+/** A lane tries bindings one by one. With more than these, the general way finds one sooner by its index. */
+const MOST_BINDINGS = 128;
 
 const laneAfter = ({ upper }: Binding): Lane | undefined => laneOf(protocolOf(upper));
 
@@ -30,10 +31,11 @@ function matchCode(module: Module, { fields, holds, byPort, accepts }: Binding, 
 }
 
 /**
- * Statements that leave the best candidate in `binding`, and its lane in `next`. A lane that has been found stays
- * in a variable of the module until `forget` runs.
+ * Statements that leave the best candidate in `binding`, or `null` if they do not look, and its lane in `next`.
+ * A lane that has been found stays in a variable of the module until `forget` runs.
  */
 function candidateCode(module: Module, { bindings }: Protocol, view: Code): { find: Code; forget: Code } {
+  if (bindings.length > MOST_BINDINGS) return { find: js`binding = null;`, forget: js`` };
   const lanes = bindings.map(() => module.name('v'));
   const arms = bindings.map((binding, index) => {
     const lane = lanes[index];
@@ -49,7 +51,7 @@ function candidateCode(module: Module, { bindings }: Protocol, view: Code): { fi
   };
 }
 
-/** Code that reads `layer` from `p` to `end`, and finds its payload in `carrying` between `from` and `to`. */
+/** Code that reads `layer` from `start` to `stop`, and finds its payload in `carrying` between `from` and `to`. */
 interface Reading {
   readonly module: Module;
   readonly statements: Code;
@@ -73,7 +75,7 @@ function readingInline({ type, layout, carrier, traits }: Protocol): Reading | u
     ${record}
     if (value === undefined || ${unit.isOutdated}) return undefined;
     const layer = value, carrying = b, stop = p;`;
-  const view = js`(payload !== undefined ? payload : (payload = layer[${carrier}] = ${unit.ref(subarray)}.call(b, from, to)))`;
+  const view = js`(payload !== undefined ? payload : (payload = layer[${carrier}] = ${unit.ref(viewOf)}(b, from, to)))`;
   return { module: unit, statements, view, mayBeLinked: false };
 }
 
@@ -130,7 +132,7 @@ function generateLane(protocol: Protocol): Lane | undefined {
     const last = { layer, protocol: ${ref(protocol)}, next: undefined };
     trail.data = ${view};
     trail.number = ${namer === undefined ? js`undefined` : js`layer[${namer}]`};
-    if (binding !== undefined) trail.stop = { last, bytes: b, end: stop, room: ahead, isBounded, declined };
+    if (binding !== undefined) trail.stop = { last, bytes: b, end: stop, room: ahead, isBounded, binding, declined };
     ${ref(taken)}.size = stop - start;
     return last;
   }`);

@@ -1,5 +1,6 @@
 // What lanes and the general way of dissecting hand to one another.
 import type { Layer } from './layer.js';
+import type { Binding } from './protocols.js';
 import type { Seen, SeenLayer } from './seen.js';
 
 /**
@@ -27,6 +28,8 @@ export interface Stop {
   readonly end: number;
   readonly room: number;
   readonly isBounded: boolean;
+  /** The first binding that takes the payload, if they have looked. A user's `accepts` is not asked twice. */
+  readonly binding: Binding | null;
   /** The lane that has declined the next layer, if one has. */
   readonly declined: Lane | undefined;
 }
