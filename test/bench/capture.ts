@@ -9,8 +9,10 @@ import { duration, printTable, times } from './timing.js';
 
 const PCAP_HEADER_SIZE = 24;
 const FILE = `${SCRATCH}/large.pcap`;
+const FILE_NG = `${SCRATCH}/large.pcapng`;
 const OUTPUT = `${SCRATCH}/ours.txt`;
 const OUTPUT_AT_ONCE = `${SCRATCH}/at-once.txt`;
+const OUTPUT_NG = `${SCRATCH}/from-pcapng.txt`;
 const THEIR_OUTPUT = `${SCRATCH}/theirs.txt`;
 const TURNS = 5;
 
@@ -63,18 +65,21 @@ function medians(theirs: Job, ...ours: Job[]) {
 
 function toFields(): void {
   const count = makeCapture(200e6, () => true);
-  const dissect = (output: string, ...repeats: string[]) =>
-    run(output, process.execPath, 'test/bench/dissect.mjs', FILE, ...repeats);
+  run('/dev/null', 'editcap', '-F', 'pcapng', FILE, FILE_NG);
+  const dissect = (output: string, ...args: string[]) =>
+    run(output, process.execPath, 'test/bench/dissect.mjs', ...args);
   const linesOf = (file: string) => readFileSync(file, 'utf8').trimEnd().split('\n');
-  const [theirs, atOnce, ours] = medians(
+  const [theirs, atOnce, fromNg, ours] = medians(
     () => run(THEIR_OUTPUT, 'tshark', ...TSHARK, ...AS_FIELDS),
-    () => dissect(OUTPUT_AT_ONCE),
-    () => dissect(OUTPUT, '1'),
+    () => dissect(OUTPUT_AT_ONCE, FILE),
+    () => dissect(OUTPUT_NG, FILE_NG, '1'),
+    () => dissect(OUTPUT, FILE, '1'),
   );
   const [ourLines, theirLines] = [OUTPUT, THEIR_OUTPUT].map(linesOf);
-  const tenfold = dissect('/dev/null', '10');
+  const tenfold = dissect('/dev/null', FILE, '10');
 
-  assert.ok(readFileSync(OUTPUT_AT_ONCE).equals(readFileSync(OUTPUT)), 'the two readers print other lines');
+  for (const other of [OUTPUT_AT_ONCE, OUTPUT_NG])
+    assert.ok(readFileSync(other).equals(readFileSync(OUTPUT)), `${other} has other lines`);
   assert.deepEqual([ourLines.length, theirLines.length], [count, count]);
   const differing = ourLines.filter((line, index) => line.trimEnd() !== theirLines[index].trimEnd());
   // tshark also reads the start of a DNS message that is cut short.
@@ -84,6 +89,7 @@ function toFields(): void {
     ['tshark, 200 MB', duration(theirs.time), '', ''],
     ['parseCapture, 200 MB', duration(atOnce.time), atOnce.memory, times(theirs.time / atOnce.time)],
     ['readCapture, 200 MB', duration(ours.time), ours.memory, times(theirs.time / ours.time)],
+    ['readCapture, as pcapng', duration(fromNg.time), fromNg.memory, ''],
     ['readCapture, 2 GB', duration(tenfold.time), tenfold.memory, ''],
   ]);
 }
@@ -107,5 +113,5 @@ function toJSON(): void {
 export function capture(): void {
   toFields();
   toJSON();
-  for (const file of [FILE, OUTPUT, OUTPUT_AT_ONCE, THEIR_OUTPUT]) rmSync(file);
+  for (const file of [FILE, FILE_NG, OUTPUT, OUTPUT_AT_ONCE, OUTPUT_NG, THEIR_OUTPUT]) rmSync(file);
 }

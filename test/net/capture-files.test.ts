@@ -85,6 +85,19 @@ describe('pcapng', () => {
     ]);
   });
 
+  test.each([
+    ['09', '7fffffff ffffffff', 2n ** 63n - 1n],
+    ['09', '80000000 00000000', 2n ** 63n],
+    ['06', '0020c49a ffffffff', 0x20c49affffffffn * 1000n],
+    ['06', '0020c49b ffffffff', 0x20c49bffffffffn * 1000n],
+    ['00', 'ffffffff ffffffff', (2n ** 64n - 1n) * 10n ** 9n],
+  ])('keeps all of a late time: resolution %s, ticks %s', (resolution, ticks, timestampNs) => {
+    const late = block(6, `00000000 ${ticks} 00000000 00000000`);
+    expect(framesIn(section + device(`0009 0001 ${resolution}000000`) + late).frames).toMatchObject([
+      { timestampNs },
+    ]);
+  });
+
   test('reads simple and obsolete packet blocks, and skips unknown ones', () => {
     const blocks = [
       block(3, '00000009 aabb0000'),
@@ -102,6 +115,7 @@ describe('pcapng', () => {
     ["an earlier section's interface", section + frame(), /interface 0/],
     ['a length of 0', '00000006 00000000 00000000', /multiple of 4/],
     ['two lengths that differ', '00000bad 0000000c 00000010', /lengthAgain/],
+    ['a frame whose lengths differ', frame().replace(/24 $/, '28'), /lengthAgain/],
     ['data longer than its block', block(6, '00000000 00000000 00000000 000000ff 000000ff'), /data/],
     ['another version', section.replace('0001 0000', '0002 0000'), /majorVersion/],
   ])('%s is an error after the frames before it', (_, hex, message) => {

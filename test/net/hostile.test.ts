@@ -6,7 +6,7 @@ import * as net from 'wirestruct/net';
 import { mutations } from 'wirestruct/testing';
 import { captureBytes, captureNames } from '../support/captures.js';
 import { COMPILED } from '../support/engine.js';
-import { chunked, outcomeOf, streamed } from './reading.js';
+import { chunked, outcomeOf, pieceByPiece, streamed } from './reading.js';
 import { specimens } from './specimens.js';
 
 const { Dns, Packet, parseCapture, writeCapture } = net;
@@ -175,7 +175,7 @@ test('the names of a mutated DNS message stay right when its records move', LONG
 });
 
 test(
-  'a mutated capture gives frames and then at most a ParseError, the same from both readers',
+  'a mutated capture gives frames and then at most a ParseError, the same from every reader',
   LONG,
   async () => {
     const files = [
@@ -194,6 +194,7 @@ test(
           const input = edited(file, changes);
           const outcome = outcomeOf(input);
           expect(await streamed(chunked(input, size))).toEqual(outcome);
+          expect(pieceByPiece(input)).toEqual(outcome);
           for (const { data, linkType } of outcome.frames.slice(0, 2))
             expect(Packet.parse(fromHex(data), linkType).toHex(AS_STORED)).toBe(data);
         },

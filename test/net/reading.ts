@@ -1,6 +1,7 @@
-// What the two capture readers give, in a form that can be compared.
+// What the capture readers give, in a form that can be compared.
 import { type ByteSource, ParseError, toHex } from 'wirestruct';
 import { type Frame, parseCapture, readCapture } from 'wirestruct/net';
+import { CaptureDecoder } from '../../src/net/capture/read.js';
 
 export const plain = (frame: Frame) => ({ ...frame, data: toHex(frame.data) });
 
@@ -12,15 +13,26 @@ function failure(error: unknown) {
 
 type Outcome = { frames: ReturnType<typeof plain>[]; error?: ReturnType<typeof failure> };
 
-export function outcomeOf(file: Uint8Array): Outcome {
+function collected(source: Iterable<Frame>): Outcome {
   const frames: Frame[] = [];
   try {
-    for (const frame of parseCapture(file)) frames.push(frame);
+    for (const frame of source) frames.push(frame);
     return { frames: frames.map(plain) };
   } catch (error) {
     return { frames: frames.map(plain), error: failure(error) };
   }
 }
+
+export const outcomeOf = (file: Uint8Array): Outcome => collected(parseCapture(file));
+
+function* framesOfPieces(file: Uint8Array): Generator<Frame> {
+  const decoder = new CaptureDecoder(undefined, true);
+  for (const { frame } of decoder.push(file)) if (frame) yield frame;
+  decoder.end();
+}
+
+/** As the command reads a file, without the short way for ordinary frames. */
+export const pieceByPiece = (file: Uint8Array): Outcome => collected(framesOfPieces(file));
 
 /** The frames are looked at only after the end, when every chunk has been reused. */
 export async function streamed(source: ByteSource): Promise<Outcome> {
