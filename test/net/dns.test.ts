@@ -178,6 +178,16 @@ describe('compression', () => {
     expect(Dns.parse(dns.toBytes()).answers[0].data).toMatchObject(srv.data);
   });
 
+  test.each([
+    ["in newer types' data", '00 0021 0001 00000000 0009 000000000001 016200', '0161c01d'],
+    ['beyond the reach of a pointer', `00 ff00 0001 00000000 3fe7 ${'00'.repeat(0x3fe7)}`, '0161016200'],
+  ])('is not added to a repeated name whose last label first stood %s', (_, first, name) => {
+    const empty = 'ff00 0001 00000000 0000';
+    const hex = packed(`${header(0, 3)} ${first} ${name} ${empty} 0161016200 ${empty}`);
+    const dns = Dns.parse(fromHex(hex));
+    expect([dns.answers[1].name, dns.toHex()]).toEqual(['a.b', hex]);
+  });
+
   test('counts from the start of each message, wherever that lies', () => {
     const Several = Struct.define('Several', { lead: u8(), messages: array(Dns, { count: 2 }) });
     const messages = [asking('a.b', 'c.a.b'), asking('x.a.b', 'a.b')];
