@@ -61,6 +61,19 @@ test.each(specimens())('%s parses back to the same layers, also from JSON', (_, 
 });
 
 describe('building', () => {
+  test.each([['bogus'], [['10.0.0.1']]])(
+    'a checksum over the address %j is refused, also in a layer alone',
+    (src) => {
+      for (const ip of [Ipv4.create(), Ipv6.create()]) {
+        const [header, datagram] = Packet.of(ip, Udp.create(), 'hi').layers;
+        Object.assign(header, { src });
+        expect(writeError(() => datagram.toBytes()).message).toMatch(
+          /^Udp.checksum: .* src: .* not an address/,
+        );
+      }
+    },
+  );
+
   test('copies its layers, so that they can be used again', () => {
     const ip = ipv4();
     const [first, second] = [Packet.of(ip, udp()), Packet.of(ip, Tcp.create())];

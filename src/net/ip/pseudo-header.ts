@@ -1,6 +1,7 @@
 // The checksum of UDP, TCP and ICMPv6, which also covers part of the IP header: RFC 768; RFC 8200, section 8.1.
 
-import { internetChecksum, type Scope, type Struct } from '../../index.js';
+import { describe } from '../../errors/fault.js';
+import { internetChecksum, type Scope, type Struct, WriteError } from '../../index.js';
 import { type AddressFormat, IPV4, IPV6 } from '../../io/addresses.js';
 import { readingNoDerived } from '../../layout/checksum-algorithms.js';
 import type { IpProtocol } from './ip-protocol.js';
@@ -12,10 +13,17 @@ const ALL_ONES = 0xffff;
 
 const addresses = { ipv4: new Uint8Array(2 * IPV4.size), ipv6: new Uint8Array(2 * IPV6.size) };
 
-/** An address that is not one is for its own header to report. */
-function sumOf(format: AddressFormat, bytes: Uint8Array, src: string, dst: string): number | undefined {
-  const isSound = format.parse(String(src), bytes, 0) && format.parse(String(dst), bytes, format.size);
-  return isSound ? ALL_ONES - internetChecksum(bytes) : undefined;
+function put(format: AddressFormat, bytes: Uint8Array, at: number, path: string, address: unknown): void {
+  const isText = typeof address === 'string';
+  if (isText && format.parse(address, bytes, at)) return;
+  const problem = `${describe(address)} is not an address like ${format.example}`;
+  throw new WriteError(`The pseudo-header's ${path}: ${problem}`, { code: isText ? 'range' : 'type', path });
+}
+
+function sumOf(format: AddressFormat, bytes: Uint8Array, src: string, dst: string): number {
+  put(format, bytes, 0, 'src', src);
+  put(format, bytes, format.size, 'dst', dst);
+  return ALL_ONES - internetChecksum(bytes);
 }
 
 /** The sum of the source and the final destination. `below` are the layers under the one with the checksum, nearest first. */
