@@ -66,7 +66,7 @@ class WireTextCodec extends StringCodec {
   override textEnd(bytes: Uint8Array, start: number, end: number): number {
     let trimmed = end;
     if (!this.filling) return end;
-    // Such a field is mostly empty, and a step for each byte takes twice as long.
+    // Such a field is mostly empty, so four bytes go at a step.
     while (
       trimmed - 4 >= start &&
       (bytes[trimmed - 1] | bytes[trimmed - 2] | bytes[trimmed - 3] | bytes[trimmed - 4]) === 0

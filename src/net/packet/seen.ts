@@ -49,6 +49,7 @@ export function firstSeen(root: Struct, seen: Seen, type: object): Struct | unde
     const { layer, protocol } = each;
     if (layer !== inner) return CHANGED;
     if (type === protocol.type) return layer;
+    // V8 compares a field with `true` faster than it tests it.
     if (protocol.isPlainCarrier === true) inner = layer.payload;
     else if (isBaseOf(type, protocol)) return layer;
     else if (protocol.hasPayload === true) inner = innerOf(layer);
