@@ -207,6 +207,23 @@ describe('compression', () => {
     expect(Several.parse(bytes).messages.map(namesOf)).toEqual(messages.map(namesOf));
   });
 
+  test("starts afresh in a decoded message of one's own class too", () => {
+    class Led extends DnsHeader {
+      @u8() lead!: number;
+      @array(DnsQuestion, { count: 'qdCount' }) questions!: DnsQuestion[];
+    }
+    const copy = (bytes: Uint8Array) => bytes.slice();
+    const hidden = transform(Led, { decode: copy, encode: copy, prefix: u8() });
+    const Several = Struct.define('Several', { messages: array(hidden, { count: 2 }) });
+    const names = [
+      ['a.b', 'a.b'],
+      ['c.d', 'c.d', 'a.b'],
+    ];
+    const messages = names.map((each) => Led.create({ questions: each.map((name) => ({ name })) }));
+    const read = Several.parse(Several.encode({ messages })).messages;
+    expect(read.map(({ questions }) => questions.map(({ name }) => name))).toEqual(names);
+  });
+
   test('of any kind is written back, among names that share their labels', () => {
     const name = fc.record({
       labels: fc.array(fc.constantFrom('0161', '0162', '026162', '012e'), { maxLength: 3 }),

@@ -26,6 +26,7 @@ export const hashOf = (name: string, labels: string, from: number): number =>
  */
 export class Endings {
   start = -1;
+  message: object | undefined = undefined;
   /** The name that `holdsFirst` has taken, and where in the message it lies. */
   firstName = '';
   firstOffset = -1;

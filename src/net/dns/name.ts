@@ -13,16 +13,24 @@ import { DnsHeader } from './header.js';
 import { follow, lastName, NO_TARGET, nameAt, type OddSpelling, POINTER } from './name-read.js';
 import { newWire, nextLabel, putLabels, usualSpelling } from './name-text.js';
 
-const HEADER_SIZE = 12;
-
 const newEndings = (): Endings => new Endings();
 
 function endingsAt(cursor: TypeInput | TypeOutput): Endings | undefined {
   const start = cursor.startOf(DnsHeader);
   if (start === undefined) return undefined;
   const endings = cursor.shared(Endings, newEndings);
-  // One pass may cover several messages, and those that a transform decodes all start at the same index.
-  if (endings.start !== start || cursor.position === start + HEADER_SIZE) endings.restart(start);
+  // One pass may cover several messages.
+  if (endings.start !== start) endings.restart(start);
+  return endings;
+}
+
+/** Messages that transforms decode all start at the same index, so reading also tells them apart by their records. */
+function endingsOfInput(input: TypeInput): Endings | undefined {
+  const endings = endingsAt(input);
+  if (!endings) return undefined;
+  const message = [input.record, ...input.scope.ancestors].find((record) => record instanceof DnsHeader);
+  if (endings.message !== message) endings.restart(endings.start);
+  endings.message = message;
   return endings;
 }
 
@@ -40,7 +48,7 @@ function takeOdd(): OddSpelling | undefined {
 }
 
 function readName(input: TypeInput, compresses: boolean): string {
-  const name = nameAt(input.buffer, input.position, input.end, endingsAt(input), compresses);
+  const name = nameAt(input.buffer, input.position, input.end, endingsOfInput(input), compresses);
   // This fails if there is no name.
   input.position = lastName.end;
   if (lastName.odd) input.keep(takeOdd());
