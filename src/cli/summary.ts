@@ -1,8 +1,8 @@
 // The line that stands for a frame: its number, its time in UTC, its length and its layers.
-import { printable } from '../io/printable.js';
-import type { Frame } from '../net/index.js';
 
-const NS_PER_SECOND = 1_000_000_000n;
+import { printable } from '../io/printable.js';
+import { NS_PER_SECOND } from '../net/capture/time.js';
+import type { Frame } from '../net/index.js';
 
 export class Summaries {
   private second: bigint | undefined;

@@ -14,6 +14,8 @@ const slotOf = (mixed: number): number => Math.imul(mixed, 0x9e3779b1) >>> (32 -
 
 /** Each common size has a function of its own, as a loop over the words costs more than the look-up. */
 function makeReader({ size, format }: AddressFormat): AddressReader {
+  const reader = { 4: ofFour, 6: ofSix, 16: ofSixteen }[size];
+  if (!reader) return format;
   const words = Math.ceil(size / 4);
   // Every slot starts out with the address of all zeros.
   const keys = new Int32Array(SLOTS * words);
@@ -51,7 +53,7 @@ function makeReader({ size, format }: AddressFormat): AddressReader {
     return differs === 0 ? texts[slot] : spell(bytes, at, slot);
   }
 
-  return { 4: ofFour, 6: ofSix, 16: ofSixteen }[size] ?? format;
+  return reader;
 }
 
 const readers = new Map<AddressFormat, AddressReader>();

@@ -57,11 +57,10 @@ export function setNotes(record: object, notes: Notes): Notes {
 
 /** The notes for changing. Those that came with a copy of another record's properties are not shared. */
 export function ownNotes(record: object): Notes {
-  const getNotes = (record as Noted)[NOTES];
   return (
     sealed.notes?.get(record) ??
-    getNotes?.(record) ??
-    setNotes(record, getNotes ? copyNotes(getNotes()) : { pins: undefined, kept: undefined })
+    (record as Noted)[NOTES]?.(record) ??
+    setNotes(record, copyNotes(notesOf(record)))
   );
 }
 

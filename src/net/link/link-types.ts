@@ -44,6 +44,7 @@ export function linkFirst(linkType: number, first: LayerClass): void {
 const OLD_RAW = [12, 14];
 
 export function firstLayerOf(linkType: number, frame: Uint8Array): LayerClass | undefined {
+  // Nearly every frame has this type, and is spared the look-up.
   if (linkType === LinkType.Ethernet) return Ethernet;
   const type = FIRST_LAYERS.get(linkType);
   if (type || (linkType !== LinkType.Raw && !OLD_RAW.includes(linkType))) return type;

@@ -172,9 +172,8 @@ export class Dissection {
         return false;
       }
       if (size > payload.length) this.partial = true;
-      binding.protocol ??= protocolOf(binding.upper);
       const upper = this.read(
-        binding.protocol,
+        protocolOf(binding.upper),
         size < payload.length ? payload.subarray(0, size) : payload,
         last,
       );

@@ -90,8 +90,6 @@ export interface Binding extends LinkOptions {
   readonly byPort: boolean;
   /** Made from another by swapping the ports. */
   readonly mirrored: boolean;
-  /** That of `upper`, kept to save a look-up for each layer. */
-  protocol: Protocol | undefined;
 }
 
 /** Everything about one class, gathered at its first use. */
@@ -179,7 +177,6 @@ export function describeProtocol<Header extends Struct>(
 
 function setBindings(next: readonly Binding[]): void {
   bindings = next;
-  for (const binding of next) binding.protocol = undefined;
   protocols = new WeakMap();
   version = declarations.version;
   known = recent = undefined;
@@ -206,7 +203,6 @@ export function link<Lower extends Struct, Upper extends Struct>(
     fields,
     byPort,
     mirrored: false,
-    protocol: undefined,
   };
   const swapped = fields.map(([name, value]) => [OTHER_PORT.get(name) ?? name, value] as const);
   const added: Binding[] = byPort ? [binding, { ...binding, fields: swapped, mirrored: true }] : [binding];
